@@ -1,0 +1,70 @@
+"""What every result can do: become JSON, a DataFrame, or a summary for people to read."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from html import escape
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Progress = Callable[[float, str], None]
+"""Called with the fraction done, from 0 to 1, and a few words on the work at hand."""
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A table of formatted text that fits 80 columns."""
+
+    title: str
+    columns: Sequence[str]
+    rows: Sequence[Sequence[str]]
+
+
+@dataclass(frozen=True)
+class Summary:
+    """A result in words and tables. The terminal, the report and notebooks all show this."""
+
+    headline: str
+    grids: Sequence[Grid] = ()
+    notes: Sequence[str] = ()
+
+    def to_html(self) -> str:
+        parts = [f"<p><strong>{escape(self.headline)}</strong></p>"]
+        for grid in self.grids:
+            head = "".join(f"<th>{escape(name)}</th>" for name in grid.columns)
+            body = "".join(
+                "<tr>" + "".join(f"<td>{escape(cell)}</td>" for cell in row) + "</tr>"
+                for row in grid.rows
+            )
+            parts.append(f"<table><caption>{escape(grid.title)}</caption><tr>{head}</tr>{body}</table>")
+        parts.extend(f"<p>{escape(note)}</p>" for note in self.notes)
+        return "\n".join(parts)
+
+
+class Result(ABC):
+    """The base of every result. Subclasses are frozen dataclasses."""
+
+    @abstractmethod
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `--json` prints, in plain Python types."""
+
+    @abstractmethod
+    def records(self) -> list[dict[str, Any]]:
+        """Flat rows of numbers and text: the content of the CSV."""
+
+    @abstractmethod
+    def summary(self) -> Summary:
+        """The result for people to read."""
+
+    def to_frame(self) -> pd.DataFrame:
+        """The rows of `records` as a DataFrame."""
+        import pandas as pd
+
+        return pd.DataFrame(self.records())
+
+    def _repr_html_(self) -> str:
+        return self.summary().to_html()
