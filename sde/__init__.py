@@ -1,0 +1,1 @@
+"""Simulates the Langevin equation. It never sees the exact solution."""

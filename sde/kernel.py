@@ -1,0 +1,212 @@
+"""The compiled Euler step, on blocks of walkers.
+
+With b the drift, ξ a standard normal, and c and θ the place and strength of the nearest jump:
+
+    1. m = y + b dt
+    2. z = m + √dt ξ
+    3. if θ(z − c) < 0, mirror z to 2c − z with probability |θ| exp(−2 max((m − c)(z − c), 0)/dt)
+
+Steps 2 and 3 are the exact transition of skew Brownian motion. The plain scheme is the same step
+with θ = 0 and a spread that depends on the cell.
+"""
+
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+
+from sde._bits import half_to_the, next_word, normal_pair, uniform_pair
+from sde._lanes import (
+    WIDTH,
+    Floats,
+    floor,
+    inlined,
+    load,
+    look_up,
+    magnitude,
+    store,
+    truncate,
+    where,
+)
+from sde.layout import GROUPS, LANES, STRIDE, TALLY, seeded_blocks
+
+Array = NDArray[Any]
+Block = Any
+
+
+@inlined
+def _draw(block: Block, uniforms: bool) -> None:
+    """Refill the block's noise for two steps."""
+    words = block.generator
+    for i in range(0, LANES, WIDTH):
+        state = (
+            load(words, i),
+            load(words, LANES + i),
+            load(words, 2 * LANES + i),
+            load(words, 3 * LANES + i),
+        )
+        radius, state = next_word(state)
+        angle, state = next_word(state)
+        _store_pair(block.normal, i, normal_pair(radius, angle))
+        if uniforms:
+            word, state = next_word(state)
+            _store_pair(block.uniform, i, uniform_pair(word))
+        for k in range(4):
+            store(words, k * LANES + i, state[k])
+
+
+@inlined
+def _store_pair(noise: Array, i: int, pair: tuple[Floats, Floats]) -> None:
+    store(noise, i, pair[0])
+    store(noise, LANES + i, pair[1])
+
+
+@inlined
+def _add(sums: Array, i: int, terms: Floats) -> None:
+    store(sums, i, load(sums, i) + terms)
+
+
+@inlined
+def _step(block: Block, cells: Array, weights: Array, reach: float) -> None:
+    """Move every walker once. `reach` is 2/(dt ln 2), or 0 where there is no jump to meet."""
+    noise_at = block.step % 2 * LANES
+    for i in range(0, LANES, WIDTH):
+        drift, spread, jump, skew = look_up(cells, block.cell, i)
+        position = load(block.position, i)
+        normal = load(block.normal, noise_at + i)
+        kick = free_kick = spread * normal
+        before = (position - jump) + drift  # m − c
+        after = before + free_kick  # z − c
+        if reach > 0:
+            apart = before * after
+            chance = magnitude(skew) * half_to_the(reach * where(apart > 0.0, apart, 0.0))
+            mirrored = (skew * after < 0.0) & (load(block.uniform, noise_at + i) < chance)
+            kick = where(mirrored, kick - 2.0 * after, kick)
+        if weights.size:
+            # M = u′(m)/κ(m) · [S(z) − S(m)] + ½ u″(m) dt (ξ² − 1), with S(v) = v − c − θ|v − c|.
+            slope, bend, _, _ = look_up(weights, block.cell, i)
+            scaled_kick = kick - skew * (magnitude(after) - magnitude(before))
+            excess = normal * normal - 1.0
+            _add(block.new_control, i, slope * scaled_kick + bend * excess)
+            _add(block.new_noise, i, excess)
+            kappa = where(before < 0.0, 1.0 + skew, 1.0 - skew)
+            _add(block.new_mirror, i, skew * (scaled_kick - kappa * free_kick))
+        # One addition: on its own, a small constant drift would round the same way every step.
+        position = position + (drift + kick)
+        turns = floor(position)
+        position = position - turns
+        _add(block.new_turns, i, turns)
+        store(block.position, i, position)
+        store(block.cell, i, truncate(position * (cells.size - 1)))
+
+
+@inlined
+def _sample(block: Block, first_bin: Array, upper_edges: Array, counts: Array) -> None:
+    # Unsigned indices spare Numba's check for negative ones.
+    for i in range(np.uint64(block.walkers)):
+        slot = np.uint64(first_bin[np.uint32(block.cell[i])])
+        while block.position[i] >= upper_edges[slot]:
+            slot += np.uint64(1)
+        counts[slot, i % np.uint64(GROUPS)] += 1
+
+
+@inlined
+def _transfer(recent: Array, totals: Array) -> None:
+    for i in range(LANES):
+        totals[i] += recent[i]
+        recent[i] = 0
+
+
+@inlined
+def _tally(block: Block, weighted: bool) -> None:
+    _transfer(block.new_turns, block.turns)
+    if weighted:
+        _transfer(block.new_control, block.control)
+        _transfer(block.new_noise, block.noise)
+        _transfer(block.new_mirror, block.mirror)
+    for i in range(LANES):
+        crossed = np.trunc(block.turns[i] + block.position[i] - block.anchor[i])
+        block.anchor[i] += crossed
+        block.crossings[i] += abs(crossed)
+
+
+@inlined
+def _close_window(block: Block, first: bool) -> None:
+    for i in range(LANES):
+        move = block.turns[i] + block.position[i] - block.window_start[i]
+        block.squares[i] += move * move
+        block.products[i] += move * block.last_move[i]
+        block.window_start[i] += move
+        block.last_move[i] = move
+        if first:
+            block.first_move[i] = move
+
+
+def _compile(function: Callable[..., Any]) -> Any:
+    """Compile without the GIL, cached on disk wherever there is a place to write."""
+    options = {"nogil": True, "error_model": "numpy", "_nrt": False}
+    try:
+        return njit(cache=True, **options)(function)
+    except RuntimeError:
+        return njit(**options)(function)
+
+
+def _entry_points(sources: str) -> tuple[Any, Any]:
+    """Numba's cache misses edits to other files but sees closures, so these enclose a digest."""
+
+    def advance(
+        blocks: Array,
+        until: int,
+        window: int,
+        cells: Array,
+        weights: Array,
+        reach: float,
+        first_bin: Array,
+        upper_edges: Array,
+        counts: Array,
+    ) -> None:
+        """Bring each block to step `until`. The outcome is the same however the way is cut up."""
+        _ = sources
+        for block in blocks:
+            while block.step < until:
+                if block.step % 2 == 0:
+                    _draw(block, reach > 0)
+                if block.step % STRIDE == 0:
+                    _sample(block, first_bin, upper_edges, counts)
+                _step(block, cells, weights, reach)
+                block.step += 1
+                if block.step % TALLY == 0:
+                    _tally(block, weights.size > 0)
+                    if block.step % window == 0:
+                        _close_window(block, block.step == window)
+
+    def draw(blocks: Array, times: int, uniforms: bool) -> None:
+        """Refill the first block's noise, `times` over, without moving anyone."""
+        _ = sources
+        for _time in range(times):
+            _draw(blocks[0], uniforms)
+
+    return _compile(advance), _compile(draw)
+
+
+_SOURCES = [Path(__file__).with_name(name) for name in ("_bits.py", "_lanes.py", "layout.py")]
+advance, draw = _entry_points(hashlib.sha256(b"".join(map(Path.read_bytes, _SOURCES))).hexdigest())
+
+
+def draw_normals(seed: int, steps: int) -> NDArray[np.float32]:
+    """The kernel's normals for one block, a row for each step, to test the generator with."""
+    blocks = seeded_blocks(LANES, np.random.default_rng(seed))
+    normals = np.empty((-(-steps // 2), 2 * LANES), np.float32)
+    for pair in normals:
+        draw(blocks, 1, True)
+        pair[:] = blocks["normal"][0]
+    return normals.reshape(-1, LANES)[:steps]
+
+
+def spin_normals(seed: int, steps: int) -> None:
+    """Draw one block's normals and drop them: the floor under the cost of a step."""
+    draw(seeded_blocks(LANES, np.random.default_rng(seed)), steps // 2, False)

@@ -1,0 +1,69 @@
+"""The records that the kernel reads and writes. Positions are in periods, so the ring is [0, 1)."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+LANES = 256
+"""Walkers in a block. They step together, and a block fits the first-level cache."""
+
+GROUPS = 64
+"""Independent groups of walkers, each with its own histogram."""
+
+STRIDE = 16
+"""Steps between samples of the histogram. Nearer samples are too alike to add much."""
+
+TALLY = 64
+"""Steps between transfers of the float32 sums into float64."""
+
+CELL = np.dtype([("drift", "f4"), ("spread", "f4"), ("jump", "f4"), ("skew", "f4")])
+"""What a step from one cell needs: b dt, √dt, and the nearest jump's place c and strength θ."""
+
+WEIGHT = np.dtype([("slope", "f4"), ("bend", "f4"), ("unused", "f4", 2)])
+"""The control variate in one cell: u′(m)/κ(m), and ½ u″(m) dt. Rows are as wide as a CELL."""
+
+BLOCK = np.dtype(
+    [
+        ("generator", "i4", 4 * LANES),
+        ("normal", "f4", 2 * LANES),  # Box–Muller gives two steps' noise at a time
+        ("uniform", "f4", 2 * LANES),
+        ("position", "f4", LANES),
+        ("cell", "i4", LANES),
+        # Sums since the last tally, and their totals before it.
+        ("new_turns", "f4", LANES),
+        ("new_control", "f4", LANES),
+        ("new_noise", "f4", LANES),
+        ("new_mirror", "f4", LANES),
+        ("turns", "f8", LANES),
+        ("control", "f8", LANES),  # ΣM
+        ("noise", "f8", LANES),  # Σ(ξ² − 1)
+        ("mirror", "f8", LANES),  # θ times the part of Σ[S(z) − S(m)] that is due to a jump
+        ("anchor", "f8", LANES),  # where the walker's last whole crossing ended
+        ("crossings", "f8", LANES),
+        # Displacements Δ over consecutive windows of time, for the effective diffusion.
+        ("window_start", "f8", LANES),
+        ("last_move", "f8", LANES),
+        ("first_move", "f8", LANES),
+        ("squares", "f8", LANES),  # ΣΔ(k)²
+        ("products", "f8", LANES),  # ΣΔ(k)Δ(k + 1)
+        ("step", "i8"),
+        ("walkers", "i8"),  # the last block may have idle lanes
+        ("unused", "i8", 6),
+    ]
+)
+
+
+def aligned_zeros(count: int, record: np.dtype[Any]) -> NDArray[Any]:
+    """Zeroed records that start on a cache line, so that no vector load straddles two."""
+    raw = np.zeros(count * record.itemsize + 64, np.uint8)
+    start = -raw.ctypes.data % 64
+    return raw[start : start + count * record.itemsize].view(record)
+
+
+def seeded_blocks(walkers: int, random: np.random.Generator) -> NDArray[Any]:
+    """Blocks in which each walker has its own random stream."""
+    blocks = aligned_zeros(-(-walkers // LANES), BLOCK)
+    blocks["generator"] = random.integers(-(2**31), 2**31, blocks["generator"].shape, np.int32)
+    blocks["walkers"] = np.minimum(walkers - LANES * np.arange(blocks.size), LANES)
+    return blocks

@@ -1,0 +1,111 @@
+"""The steps that a landscape allows, and how long its walkers take to forget their start."""
+
+import math
+
+import numpy as np
+
+from heatengine.errors import InputError
+from sde.landscape import Landscape
+
+SMALLEST_SPREAD = 2e-5
+"""In periods. A smaller move is too close to the rounding of a float32 position."""
+
+_CHAIN_CELLS = 128
+_FORGOTTEN = 1e-4
+
+
+def _ceilings(landscape: Landscape, apart: float, ring: float, push: float) -> dict[str, float]:
+    """Each bound on dt, by its reason.
+
+    Jumps stay `apart` typical moves from each other, the ring is `ring` moves long, and the drift
+    of a step is at most `push` moves.
+    """
+    steepness, where, variance = landscape.extremes
+    ceilings = {"one step would reach round the ring": ring**-2 / variance}
+    if steepness > 0:
+        ceilings[f"the landscape is too steep at x/L = {where:.4g}"] = push**2 / steepness
+    if landscape.jumps.size > 1:
+        gaps = np.diff(landscape.jumps, append=landscape.jumps[0] + 1)
+        first = landscape.fraction_of(landscape.jumps)[gaps.argmin()]
+        reason = f"one step would meet two temperature jumps near x/L = {first:.4g}"
+        ceilings[reason] = (float(gaps.min()) / apart) ** 2 / variance
+    return ceilings
+
+
+def _hard_ceiling(landscape: Landscape) -> tuple[str, float]:
+    return min(_ceilings(landscape, apart=3, ring=3, push=2).items(), key=lambda item: item[1])
+
+
+def largest_step(landscape: Landscape) -> float:
+    """The largest dt at which a step still means something."""
+    return _hard_ceiling(landscape)[1]
+
+
+def smallest_step(landscape: Landscape) -> float:
+    """The smallest dt that float32 positions resolve."""
+    return SMALLEST_SPREAD**2 / landscape.extremes[2]
+
+
+def default_step(landscape: Landscape) -> float:
+    """A round dt so small that even 16 dt is in the range where the bias follows its series."""
+    ceiling = min(_ceilings(landscape, apart=6, ring=12, push=0.5).values()) / 16
+    decade = math.floor(math.log10(ceiling))
+    round_steps = (float(f"{digit}e{decade}") for digit in (1, 2, 5))
+    step = max(step for step in round_steps if step <= ceiling * (1 + 1e-9))
+    return max(step, smallest_step(landscape))
+
+
+def check_step(landscape: Landscape, dt: float) -> None:
+    """Refuse a dt outside the range that the landscape allows."""
+    reason, largest = _hard_ceiling(landscape)
+    smallest = smallest_step(landscape)
+    if largest < smallest:
+        raise InputError(
+            f"This engine cannot be simulated: at any usable dt, {reason}. Widen that feature, or "
+            "write a very sharp change of temperature as one true jump. `solve` still works."
+        )
+    if dt > largest:
+        raise InputError(
+            f"dt is {dt:g}, but the limit for this engine is {largest:.3g}: above it, {reason}. "
+            f"Use a smaller dt, such as {default_step(landscape):.3g}, or leave it out."
+        )
+    if dt < smallest:
+        raise InputError(
+            f"dt is {dt:g}, but the lower limit for this engine is {smallest:.3g}: below it a move "
+            "is lost in rounding. Use a larger dt, or leave it out."
+        )
+
+
+def mixing_time(landscape: Landscape) -> float:
+    """The time after which walkers from any start are within 1e-4 of each other in distribution.
+
+    It comes from a coarse hopping chain with Scharfetter–Gummel rates. It sets only how long to
+    burn in, and each run tests that burn-in against its own samples.
+    """
+    drift, variance = landscape.cell_means(_CHAIN_CELLS)
+    descent = 2 * drift / variance / _CHAIN_CELLS
+    descent = (descent + np.roll(descent, -1)) / 2
+    links = np.floor(landscape.jumps * _CHAIN_CELLS - 0.5).astype(int)
+    np.add.at(descent, links, 2 * np.arctanh(landscape.skews))
+    descent = np.clip(np.where(np.abs(descent) < 1e-9, 1e-9, descent), -500, 500)
+    hop = variance / 2 * _CHAIN_CELLS**2
+    forward = hop * descent / -np.expm1(-descent)
+    backward = hop * np.roll(descent / np.expm1(descent), 1)
+
+    time = 0.5 / float((forward + backward).max())
+    stay = np.eye(_CHAIN_CELLS)
+    moves = forward[:, None] * (np.roll(stay, 1, 1) - stay) + backward[:, None] * (
+        np.roll(stay, -1, 1) - stay
+    )
+    transition = stay + time * moves
+    for _ in range(60):
+        memory = np.abs(transition - transition.mean(axis=0)).sum(axis=1).max() / 2
+        if memory < math.sqrt(_FORGOTTEN):
+            # From here the memory decays as one exponential. If it vanished at a stroke, as
+            # under a steep slope, the whole time was spent sliding.
+            return time * max(1.0, math.log(_FORGOTTEN) / math.log(max(memory, 1e-300)))
+        transition = transition @ transition
+        transition[transition < 1e-150] = 0  # subnormal numbers are slow
+        transition /= transition.sum(axis=1, keepdims=True)
+        time *= 2
+    return time
