@@ -1,0 +1,169 @@
+"""Runs at dt, 4 dt and 16 dt, from which the bias of the step is measured and removed.
+
+The bias comes from the differences between the runs, never from the exact answer.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from analytic.weight import optimal_weight
+from heatengine.engine import Engine
+
+from compare.verdict import distance
+from sde import limits, timescales
+from sde.ensemble import Ensemble, Watcher
+from sde.estimate import Estimate
+from sde.landscape import Landscape
+from sde.seeds import derive_seed
+from sde.simulation import ENOUGH_CROSSINGS, WALKERS, Simulation
+from sde.weight import Weight
+
+RATIO = 4
+_FIRST_MIXING_TIMES = 8
+_FIRST_MOST_STEPS = 50_000
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The ladder's runs at one moment, finest first, and the powers of dt in their bias."""
+
+    runs: tuple[Simulation, ...]
+    orders: tuple[float, float]
+
+    @property
+    def finest(self) -> Simulation:
+        return self.runs[0]
+
+    @property
+    def crossings(self) -> int:
+        return min(run.crossings for run in self.runs)
+
+    def current(self) -> tuple[Estimate, float]:
+        """The current at dt → 0 with its statistical error, and the error of that extrapolation.
+
+        The second is the change that the second power of dt makes, together with a quarter of the
+        first power's correction: at z ≈ 4, the interval holds even if the correction is all wrong.
+        """
+        if self.crossings < ENOUGH_CROSSINGS:
+            # With few crossings the control variate only echoes its weight.
+            counted, one_turn = self.finest.counted_current, 1 / (self.finest.time * WALKERS)
+            return Estimate(counted.value, math.hypot(counted.error, one_turn)), 0.0
+        if len(self.runs) == 1:
+            return self.finest.current, 0.0
+        values = np.array([run.current.value for run in self.runs])
+        errors = np.array([run.current.error for run in self.runs])
+        powers = float(RATIO) ** np.outer((0, *self.orders), range(3))
+        weights = np.linalg.solve(powers, [1, 0, 0])
+        correction = (values[1] - values[0]) / (RATIO ** self.orders[0] - 1)
+        limit = float(weights @ values)
+        step_error = math.hypot(correction / 4, limit - (values[0] - correction))
+        return Estimate(limit, float(np.linalg.norm(weights * errors))), step_error
+
+    def density_bias(self) -> float:
+        """The distance of the finest histogram from its limit, judged by the next run's."""
+        if len(self.runs) == 1:
+            return 0.0
+        change = distance(self.runs[1].density.groups - self.finest.density.groups, np.zeros(1))
+        return math.sqrt(max(change.value**2 - change.floor**2, 0)) / (RATIO ** self.orders[0] - 1)
+
+
+class Ladder:
+    """Three ensembles that can run longer, or step down to a smaller dt. A given dt has one."""
+
+    def __init__(
+        self, engine: Engine, *, scheme: str, dt: float | None, bins: int, seed: int, threads: int
+    ) -> None:
+        self.engine, self.seed = engine, seed
+        self._landscape = Landscape.of(engine, scheme)
+        rungs = 3 if dt is None else 1
+        dt = (
+            timescales.default_step(self._landscape)
+            if dt is None
+            else limits.positive_number("dt", dt)
+        )
+        self._steps = [dt * RATIO**rung for rung in range(rungs)]
+        for step in reversed(self._steps):
+            timescales.check_step(self._landscape, step)
+        self.burn_in = timescales.mixing_time(self._landscape)
+        self.time = min(_FIRST_MIXING_TIMES * self.burn_in, _FIRST_MOST_STEPS * dt)
+        self.time = max(self.time, 2 * self.burn_in, 64 * self._steps[-1])
+        blind = scheme == "plain" and engine.thermal_energy.jumps()[0].size > 0
+        self._orders = (0.5, 1.0) if blind else (1.0, 1.5)
+        self._new_ensemble = partial(
+            Ensemble,
+            self._landscape,
+            walkers=WALKERS,
+            bins=bins,
+            window=self.burn_in,
+            weight=Weight(*optimal_weight(engine)),
+            threads=threads,
+        )
+        self._rungs: dict[float, Ensemble] = {}
+
+    @property
+    def dt(self) -> float:
+        return self._steps[0]
+
+    @property
+    def can_refine(self) -> bool:
+        return len(self._steps) > 1 and self.dt / RATIO >= timescales.smallest_step(self._landscape)
+
+    def prepare(self) -> None:
+        """Set up the rungs that are new. The first call compiles the kernel."""
+        self._rungs = {
+            dt: self._rungs.get(dt) or self._new_ensemble(dt=dt, seed=derive_seed(self.seed, dt))
+            for dt in self._steps
+        }
+
+    def steps_left(self) -> float:
+        """The walker-steps between here and the next reading."""
+        total = 0.0
+        for dt, rung in self._rungs.items():
+            total += (self.time + (0 if rung.measuring else self.burn_in)) / dt - rung.steps
+        return max(total, 0) * WALKERS
+
+    def run(self, watcher: Watcher) -> Reading:
+        """Bring every rung up to the ladder's time."""
+        for rung in reversed(self._rungs.values()):
+            if not rung.measuring:
+                rung.burn(self.burn_in, watcher)
+            rung.measure_until(self.time, watcher)
+        return self._read()
+
+    def read_early(self) -> Reading | None:
+        """A reading from an unfinished run, if every rung has measured something."""
+        ready = [rung.measuring and rung.steps > 0 for rung in self._rungs.values()]
+        return self._read() if ready and all(ready) else None
+
+    def _read(self) -> Reading:
+        return Reading(
+            tuple(Simulation.of(self.engine, r) for r in self._rungs.values()), self._orders
+        )
+
+    def lengthen(self) -> None:
+        self.time *= 2
+
+    def refine(self) -> None:
+        self._steps = [self.dt / RATIO, *self._steps[:-1]]
+
+    def burn_again(self) -> None:
+        """Count all the time so far as burn-in, after the samples showed too little of it."""
+        self.burn_in *= 2
+        self.lengthen()
+        for rung in self._rungs.values():
+            rung.measuring = False
+
+    def improve_current(self, reading: Reading) -> None:
+        """Attack the larger part of the current's error.
+
+        With the control variate, a smaller dt cuts the noise too, so it wins the close calls.
+        """
+        estimate, step_error = reading.current()
+        if self.can_refine and step_error > estimate.error / 2:
+            self.refine()
+        else:
+            self.lengthen()
