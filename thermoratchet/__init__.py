@@ -1,0 +1,69 @@
+"""Simulate a Brownian heat engine, solve it exactly, and judge whether the two agree.
+
+>>> import thermoratchet as tr
+>>> engine = tr.Engine(temperature=tr.exponential(hot=2, cold=1), convention="stratonovich")
+>>> result = tr.validate(engine)
+"""
+
+from pkgutil import resolve_name as _resolve_name
+from typing import TYPE_CHECKING
+
+__version__ = "0.1.0"
+
+# Each name is imported on first use, since numba, scipy and matplotlib take seconds to load.
+# Type checkers and editors read the imports below instead; a test keeps the two lists equal.
+_HOMES = {
+    "Engine": "heatengine.engine",
+    "Estimate": "sde.estimate",
+    "InputError": "heatengine.errors",
+    "Interrupted": "heatengine.errors",
+    "Simulation": "sde.simulation",
+    "Solution": "analytic.stationary",
+    "Validation": "compare.validation",
+    "Verdict": "compare.verdict",
+    "compensating": "heatengine.temperatures",
+    "exponential": "heatengine.temperatures",
+    "formula": "heatengine.custom",
+    "function": "heatengine.custom",
+    "linear": "heatengine.temperatures",
+    "load_engine": "heatengine.files",
+    "piecewise": "heatengine.temperatures",
+    "plot": "figures.plot",
+    "read_table": "heatengine.custom",
+    "save_engine": "heatengine.files",
+    "simulate": "thermoratchet.shortcuts",
+    "sinusoidal": "thermoratchet.shortcuts",
+    "solve": "analytic.stationary",
+    "table": "heatengine.custom",
+    "triangular": "heatengine.potentials",
+    "validate": "compare.validation",
+}
+__all__ = list(_HOMES)
+
+if TYPE_CHECKING:
+    from analytic.stationary import Solution, solve
+    from compare.validation import Validation, validate
+    from compare.verdict import Verdict
+    from figures.plot import plot
+    from heatengine.custom import formula, function, read_table, table
+    from heatengine.engine import Engine
+    from heatengine.errors import InputError, Interrupted
+    from heatengine.files import load_engine, save_engine
+    from heatengine.potentials import triangular
+    from heatengine.temperatures import compensating, exponential, linear, piecewise
+    from sde.estimate import Estimate
+    from sde.simulation import Simulation
+    from thermoratchet.shortcuts import simulate, sinusoidal
+else:
+
+    def __getattr__(name: str) -> object:
+        from thermoratchet.shadowing import refuse_shadowed_packages
+
+        if name not in _HOMES:
+            raise AttributeError(f"module 'thermoratchet' has no attribute {name!r}")
+        refuse_shadowed_packages()
+        globals()[name] = _resolve_name(f"{_HOMES[name]}:{name}")
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

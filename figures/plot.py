@@ -1,0 +1,34 @@
+"""Choose the picture that belongs to a result."""
+
+from __future__ import annotations
+
+from pkgutil import resolve_name
+from typing import TYPE_CHECKING
+
+from heatengine.errors import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from heatengine.engine import Engine
+    from heatengine.results import Result
+
+# By name, so that drawing one kind of result does not import the code behind all the others.
+_PICTURES = {
+    "Engine": "figures.densities:draw_engine",
+    "Solution": "figures.densities:draw_solution",
+    "Simulation": "figures.densities:draw_simulation",
+    "Validation": "figures.densities:draw_validation",
+}
+
+
+def has_picture(result: object) -> bool:
+    return type(result).__name__ in _PICTURES
+
+
+def plot(result: Result | Engine) -> Figure:
+    """Draw an engine or any result. Save the matplotlib Figure with its `savefig`."""
+    kind = type(result).__name__
+    if not has_picture(result):
+        raise InputError(f"There is no picture of a {kind}. Pass one of: {', '.join(_PICTURES)}.")
+    return resolve_name(_PICTURES[kind])(result)

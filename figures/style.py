@@ -1,0 +1,122 @@
+"""One journal style for every picture: colour-blind safe, and with no need for LaTeX.
+
+Nothing here touches pyplot or leaves matplotlib's settings changed, so a user's own plots keep
+their style and no window opens.
+"""
+
+from __future__ import annotations
+
+import functools
+import io
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, ParamSpec, TypeVar
+
+import matplotlib as mpl
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+# The palette of Okabe and Ito.
+BLUE, VERMILION, GREEN, PURPLE = "#0072B2", "#D55E00", "#009E73", "#CC79A7"
+ORANGE, SKY, BLACK, GREY = "#E69F00", "#56B4E9", "#222222", "#888888"
+COLOURS = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, BLACK)
+# Paired with the colours, so that curves stay distinct when printed in grey.
+DASHES = ("-", "--", "-.", ":")
+MARKERS = ("o", "s", "^", "D", "v", "P", "X")
+
+COLUMN_WIDTH, PAGE_WIDTH = 3.4, 7.0  # inches
+
+_SETTINGS: dict[Any, Any] = {
+    "font.family": "STIXGeneral",  # ships with matplotlib
+    "mathtext.fontset": "stix",
+    "text.usetex": False,
+    "font.size": 10,
+    "axes.titlesize": 10,
+    "axes.titlelocation": "left",
+    "axes.linewidth": 0.7,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.prop_cycle": mpl.rcsetup.cycler(color=COLOURS),
+    "axes.formatter.use_mathtext": True,
+    "axes.formatter.limits": (-3, 4),
+    "axes.formatter.useoffset": False,
+    "xtick.labelsize": 9,
+    "ytick.labelsize": 9,
+    "legend.fontsize": 9,
+    "legend.frameon": False,
+    "lines.linewidth": 1.4,
+    "lines.markersize": 3.5,
+    "pdf.fonttype": 42,  # journals refuse Type 3 fonts
+}
+_SETTINGS_IN_USE = threading.RLock()  # matplotlib's settings are shared by all threads
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+
+@contextmanager
+def journal_style() -> Iterator[None]:
+    """Apply the style to whatever is drawn inside the block."""
+    with _SETTINGS_IN_USE, mpl.rc_context(_SETTINGS):
+        yield
+
+
+def styled(draw: Callable[P, T]) -> Callable[P, T]:
+    """Decorate each function that draws: artists read the settings when they are created."""
+
+    @functools.wraps(draw)
+    def draw_in_style(*args: P.args, **kwargs: P.kwargs) -> T:
+        with journal_style():
+            return draw(*args, **kwargs)
+
+    return draw_in_style
+
+
+class StyledFigure(Figure):
+    """A Figure that keeps its style when rendered later, and shows itself in a notebook."""
+
+    def draw(self, renderer: Any) -> None:
+        with journal_style():  # ticks and mathematics are laid out only now
+            super().draw(renderer)
+
+    def savefig(self, *args: Any, **kwargs: Any) -> None:
+        with journal_style():
+            super().savefig(*args, **kwargs)
+
+    def _repr_png_(self) -> bytes:
+        return render(self, dpi=110)
+
+
+def new_figure(
+    rows: int = 1,
+    columns: int = 1,
+    *,
+    width: float | None = None,
+    height: float | None = None,
+    **subplots: Any,
+) -> tuple[Figure, Any]:
+    """A figure and its axes, as from `pyplot.subplots`: one journal column wide, or a page."""
+    width = width or (COLUMN_WIDTH if columns == 1 else PAGE_WIDTH)
+    figure = StyledFigure(figsize=(width, height or 2.6 * rows), layout="constrained")
+    return figure, figure.subplots(rows, columns, **subplots)
+
+
+def draw_estimates(axes: Axes, x: Any, values: Any, errors: Any, **style: Any) -> None:
+    """Simulated points: open markers with bars of one standard error."""
+    defaults = {"marker": "o", "linestyle": "none", "markerfacecolor": "white", "zorder": 3}
+    thin = {"elinewidth": 0.8, "markeredgewidth": 0.8}
+    axes.errorbar(x, values, errors, **{**defaults, **thin, **style})
+
+
+def literal(text: str) -> str:
+    """A user's text, safe from being read as mathematics."""
+    return text.replace("$", r"\$")
+
+
+def render(figure: Figure, kind: str = "png", dpi: int = 200) -> bytes:
+    """The bytes of a PNG or PDF file. They hold no date, so equal figures give equal files."""
+    buffer = io.BytesIO()
+    metadata = {"CreationDate": None} if kind == "pdf" else None
+    figure.savefig(buffer, format=kind, dpi=dpi, metadata=metadata)
+    return buffer.getvalue()

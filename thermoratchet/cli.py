@@ -1,0 +1,86 @@
+"""The command line: the list of commands, and how a run ends."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Sequence
+from pkgutil import resolve_name
+from typing import Annotated
+
+import typer
+
+from thermoratchet import __version__
+from thermoratchet.groups import expand_groups
+from thermoratchet.shadowing import refuse_shadowed_packages
+from thermoratchet.terminal import ExitStatus, print_error, print_interruption
+
+COMMANDS = (
+    "validate",
+    "solve",
+    "simulate",
+)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit status."""
+    arguments = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
+    as_json = "--json" in arguments  # also needed when the arguments do not parse
+    try:
+        refuse_shadowed_packages()
+    except ImportError as error:
+        return print_error(str(error), as_json)
+
+    from heatengine.errors import InputError
+
+    try:
+        program = typer.main.get_command(_application())
+        with program.make_context("thermoratchet", arguments) as context:
+            program.invoke(context)
+    except typer.Exit as finished:
+        return finished.exit_code
+    except typer.TyperException as error:
+        return print_error(_usage_message(error, arguments[0]), as_json)
+    except InputError as error:
+        return print_error(str(error), as_json)
+    except KeyboardInterrupt as interruption:
+        return print_interruption(getattr(interruption, "partial", None), as_json)
+    return ExitStatus.DONE
+
+
+def _application() -> typer.Typer:
+    application = typer.Typer(
+        add_completion=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    application.callback()(_thermoratchet)
+    for name in COMMANDS:
+        application.command(name)(
+            expand_groups(resolve_name(f"thermoratchet.commands.{name}:{name}"))
+        )
+    return application
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"thermoratchet {__version__}")
+        raise typer.Exit
+
+
+def _thermoratchet(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Simulate a Brownian heat engine, solve it exactly, and judge whether the two agree.
+
+    Start with `thermoratchet validate`. Every command has its own --help.
+
+    Exit status: 0 done or agree, 1 disagree, 2 bad input, 3 inconclusive, 130 interrupted.
+    """
+
+
+def _usage_message(error: typer.TyperException, command: str) -> str:
+    topic = f"thermoratchet {command}" if command in COMMANDS else "thermoratchet"
+    message = error.format_message()
+    return f"{message}{'' if message[-1] in '.?)' else '.'} See `{topic} --help`."

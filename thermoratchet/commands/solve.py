@@ -1,0 +1,16 @@
+"""`thermoratchet solve`."""
+
+from thermoratchet.options import Bins, EngineFlags
+from thermoratchet.output import FolderOutput
+
+
+def solve(flags: EngineFlags, out: FolderOutput, bins: Bins = 40) -> None:
+    """Compute the exact stationary state.
+
+    Gives the current, stall force, efficiency, power, entropies, effective diffusion and density.
+
+    Example: thermoratchet solve --profile linear --barrier 3
+    """
+    from analytic import stationary
+
+    out.deliver(stationary.solve(flags.engine(), bins=bins))

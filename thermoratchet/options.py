@@ -1,0 +1,133 @@
+"""The options that several commands share, each declared once."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from heatengine.errors import InputError
+
+if TYPE_CHECKING:
+    from heatengine.engine import Engine
+
+Seed = Annotated[
+    int | None,
+    Option(metavar="N", help="Repeat an earlier run. Default: a fresh seed, which is reported."),
+]
+Threads = Annotated[
+    int | None, Option(metavar="N", help="Threads to use. Default: one for each core.")
+]
+Bins = Annotated[int, Option(metavar="N", help="Bins of the density.")]
+Scheme = Annotated[
+    str,
+    Option(
+        metavar="NAME",
+        help="euler, which is right at temperature jumps, or plain: textbook Euler–Maruyama.",
+    ),
+]
+
+_PROFILES = "piecewise, linear, exponential, sinusoidal or compensating"
+_CONVENTIONS = "ito (a = 1), stratonovich (a = 0.5), anti-ito (a = 0), or any a from 0 to 1"
+
+
+@dataclass(frozen=True)
+class _CommonEngineFlags:
+    file: Annotated[
+        Path | None,
+        Argument(
+            metavar="ENGINE.toml",
+            help="An engine file; flags override it. Default: piecewise temperature, hot 2, "
+            "cold 1, triangular barrier 2, load 0.25, length 1, friction 1, ito.",
+        ),
+    ] = None
+    hot: Annotated[float | None, Option(metavar="T", help="Temperature of the hot bath.")] = None
+    cold: Annotated[float | None, Option(metavar="T", help="Temperature of the cold bath.")] = None
+    potential: Annotated[
+        str | None, Option(metavar="NAME", help="Shape of the potential: triangular or sinusoidal.")
+    ] = None
+    barrier: Annotated[float | None, Option(metavar="U", help="Height of the potential.")] = None
+    load: Annotated[float | None, Option(metavar="F", help="Force against the motion.")] = None
+    length: Annotated[float | None, Option(metavar="L", help="Length of one period.")] = None
+    friction: Annotated[float | None, Option(metavar="GAMMA", help="Friction coefficient.")] = None
+
+    def _build(self, profile: str | None, convention: str | None, as_bounds: bool) -> Engine:
+        from heatengine.engine import Engine
+
+        if self.file is None:
+            engine = Engine()
+        else:
+            from heatengine.files import load_engine
+
+            engine = load_engine(self.file)
+        if not as_bounds:
+            self._refuse_unused_baths(profile or engine.to_dict()["temperature"]["profile"])
+        flags = {
+            "temperature.profile": profile,
+            "temperature.hot": self.hot,
+            "temperature.cold": self.cold,
+            "potential.shape": self.potential,
+            "potential.barrier": self.barrier,
+            "load": self.load,
+            "length": self.length,
+            "friction": self.friction,
+            "convention": convention,
+        }
+        # One call, since `--hot 400 --cold 300` need not make sense one flag at a time.
+        given = {key: value for key, value in flags.items() if value is not None}
+        return engine.override(given) if given else engine
+
+    def _refuse_unused_baths(self, profile: str) -> None:
+        for flag, value in (("--hot", self.hot), ("--cold", self.cold)):
+            if value is not None and profile in ("formula", "table"):
+                raise InputError(
+                    f"{flag} {value:g} would change nothing, because the temperature is a "
+                    f"{profile}. Edit the {profile}, or choose a built-in --profile."
+                )
+
+
+@dataclass(frozen=True)
+class EngineFlags(_CommonEngineFlags):
+    """An engine file and the flags that override it."""
+
+    profile: Annotated[
+        str | None, Option(metavar="NAME", help=f"Temperature profile: {_PROFILES}.")
+    ] = None
+    convention: Annotated[str | None, Option(metavar="NAME", help=f"{_CONVENTIONS}.")] = None
+
+    def engine(self, *, baths_are_bounds: bool = False) -> Engine:
+        """The engine. An optimiser has a use for --hot and --cold even on a formula or table."""
+        return self._build(self.profile, self.convention, baths_are_bounds)
+
+    @property
+    def given(self) -> bool:
+        """Whether the user said anything about the engine."""
+        return self != EngineFlags()
+
+
+@dataclass(frozen=True)
+class EngineFamilyFlags(_CommonEngineFlags):
+    """The same, with --profile and --convention repeatable."""
+
+    profile: Annotated[
+        list[str] | None,
+        Option(metavar="NAME", help=f"Temperature profile: {_PROFILES}. May be repeated."),
+    ] = None
+    convention: Annotated[
+        list[str] | None, Option(metavar="NAME", help=f"{_CONVENTIONS}. May be repeated.")
+    ] = None
+
+    def engines(self) -> list[Engine]:
+        """Each profile in each convention. Without a file, a flag left out means all three."""
+        profiles: tuple[str | None, ...] = (None,)
+        conventions: tuple[str | None, ...] = (None,)
+        if self.file is None:
+            profiles = ("piecewise", "linear", "exponential")
+            conventions = ("ito", "stratonovich", "anti-ito")
+        return [
+            self._build(profile, convention, as_bounds=False)
+            for profile in dict.fromkeys(self.profile or profiles)
+            for convention in dict.fromkeys(self.convention or conventions)
+        ]
