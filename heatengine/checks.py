@@ -1,0 +1,71 @@
+"""Checks on single values, with the messages that go with them."""
+
+import math
+import re
+import reprlib
+import unicodedata
+from collections.abc import Iterable
+from difflib import get_close_matches
+from numbers import Real
+
+from heatengine.errors import InputError
+
+
+def finite(name: str, value: object) -> float:
+    """`value` as a float, if it is a finite number."""
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise InputError(
+            f"{name} is {reprlib.repr(value)}, but it must be a number, such as 2 or 0.25, "
+            "without quotes or units."
+        )
+    try:
+        number = float(value)
+    except OverflowError:
+        number = math.inf
+    if not math.isfinite(number):
+        raise InputError(f"{name} is {number}, but it must be a finite number.")
+    return number
+
+
+def positive(name: str, value: object) -> float:
+    number = finite(name, value)
+    if number <= 0:
+        raise InputError(f"{name} is {number:g}, but it must be positive.")
+    return number
+
+
+def absolute_temperature(name: str, value: object) -> float:
+    number = finite(name, value)
+    if number <= 0:
+        raise InputError(
+            f"{name} is {number:g}, but temperatures are absolute and must be positive. "
+            "If this is Celsius, convert it to kelvin."
+        )
+    return number
+
+
+def fraction(name: str, value: object) -> float:
+    number = finite(name, value)
+    if not 0 < number < 1:
+        raise InputError(
+            f"{name} is {number:g}, but it is a fraction of the length and must lie strictly "
+            "between 0 and 1."
+        )
+    return number
+
+
+def plain_name(text: str) -> str:
+    """A name without case, accents or variety in its dashes: 'Anti Itô' is 'anti-ito'."""
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return re.sub(r"[\s_\-\u2010-\u2015\u2212]+", "-", bare.strip())
+
+
+def unknown(what: str, name: object, known: Iterable[str]) -> InputError:
+    """The error for a name that is not among `known`, suggesting the nearest that is."""
+    choices = list(known)
+    nearest = get_close_matches(str(name).casefold(), choices, n=1)
+    hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
+    return InputError(
+        f"Unknown {what} {reprlib.repr(name)}.{hint} Choose from: {', '.join(choices)}."
+    )
