@@ -27,10 +27,12 @@ _HOMES = {
     "function": "heatengine.custom",
     "linear": "heatengine.temperatures",
     "load_engine": "heatengine.files",
+    "load_result": "thermoratchet.stored",
     "piecewise": "heatengine.temperatures",
     "plot": "figures.plot",
     "read_table": "heatengine.custom",
     "save_engine": "heatengine.files",
+    "save_result": "thermoratchet.stored",
     "simulate": "thermoratchet.shortcuts",
     "sinusoidal": "thermoratchet.shortcuts",
     "solve": "analytic.stationary",
@@ -54,6 +56,7 @@ if TYPE_CHECKING:
     from sde.estimate import Estimate
     from sde.simulation import Simulation
     from thermoratchet.shortcuts import simulate, sinusoidal
+    from thermoratchet.stored import load_result, save_result
 else:
 
     def __getattr__(name: str) -> object:

@@ -12,7 +12,13 @@ import typer
 from thermoratchet import __version__
 from thermoratchet.groups import expand_groups
 from thermoratchet.shadowing import refuse_shadowed_packages
-from thermoratchet.terminal import ExitStatus, print_error, print_interruption
+from thermoratchet.terminal import (
+    ExitStatus,
+    print_crash,
+    print_error,
+    print_interruption,
+    tolerate_any_encoding,
+)
 
 COMMANDS = (
     "validate",
@@ -25,6 +31,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
     arguments = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
     as_json = "--json" in arguments  # also needed when the arguments do not parse
+    tolerate_any_encoding()
     try:
         refuse_shadowed_packages()
     except ImportError as error:
@@ -34,7 +41,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
     try:
         program = typer.main.get_command(_application())
-        with program.make_context("thermoratchet", arguments) as context:
+        with program.make_context("thermoratchet", list(arguments), obj=arguments) as context:
             program.invoke(context)
     except typer.Exit as finished:
         return finished.exit_code
@@ -44,6 +51,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return print_error(str(error), as_json)
     except KeyboardInterrupt as interruption:
         return print_interruption(getattr(interruption, "partial", None), as_json)
+    except Exception as error:  # Python's own status for a crash is 1, which here means disagree
+        return print_crash(error, as_json)
     return ExitStatus.DONE
 
 

@@ -6,12 +6,23 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Option
+from typer import Argument, BadParameter, Option
 
 from heatengine.errors import InputError
 
 if TYPE_CHECKING:
     from heatengine.engine import Engine
+
+
+def parse_count(text: str | int) -> int:
+    """A whole number, which may be written as 1e4."""
+    try:
+        if float(text).is_integer():
+            return int(float(text))
+    except ValueError:
+        pass
+    raise BadParameter(f"{text!r} is not a whole number.")
+
 
 Seed = Annotated[
     int | None,
@@ -20,7 +31,7 @@ Seed = Annotated[
 Threads = Annotated[
     int | None, Option(metavar="N", help="Threads to use. Default: one for each core.")
 ]
-Bins = Annotated[int, Option(metavar="N", help="Bins of the density.")]
+Bins = Annotated[int, Option(metavar="N", parser=parse_count, help="Bins of the density.")]
 Scheme = Annotated[
     str,
     Option(

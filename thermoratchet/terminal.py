@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
+import io
 import json
+import os
 import sys
 import time
+import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 from enum import IntEnum
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from heatengine.results import Progress, Result, Summary
+    from rich.table import Table
+
+    from heatengine.results import Grid, Progress, Result, Summary
 
 _VERDICT_STYLES = {"agree": "green", "disagree": "bold red", "inconclusive": "yellow"}
 _SECONDS_BETWEEN_LOG_LINES = 15
@@ -22,6 +27,7 @@ class ExitStatus(IntEnum):
     DISAGREE = 1
     BAD_INPUT = 2
     INCONCLUSIVE = 3
+    CRASHED = 70
     INTERRUPTED = 130
 
     @classmethod
@@ -31,43 +37,70 @@ class ExitStatus(IntEnum):
         )
 
 
+def tolerate_any_encoding() -> None:
+    """Print ? for a character that the terminal lacks, rather than lose a finished run."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")
+
+
+def _print(text: str) -> None:
+    """Print to a reader that may have gone, as `head` does, and keep the exit status."""
+    try:
+        print(text.rstrip(), flush=True)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
 def print_json(document: dict[str, Any]) -> None:
     from heatengine.storage import json_text
 
-    print(json_text(document).rstrip())
+    _print(json_text(document))
 
 
 def print_summary(summary: Summary) -> None:
-    from rich import box
     from rich.console import Console
-    from rich.table import Table
-    from rich.text import Text
 
     # Users' text, such as a formula with brackets, must not be read as markup.
     console = Console(markup=False, highlight=False, emoji=False)
-    console.print(summary.headline, style="bold")
-    for grid in summary.grids:
-        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-        for name in grid.columns:
-            table.add_column(name, overflow="fold")  # never cut the end off a number
-        table.show_header = any(grid.columns)
-        for row in grid.rows:
-            table.add_row(*(Text(cell, _VERDICT_STYLES.get(cell, "")) for cell in row))
-        console.print()
-        if grid.title:
-            console.print(grid.title, style="italic")
-        console.print(table)
-    if summary.notes:
-        console.print()
-    for note in summary.notes:
-        console.print(note)
+    with console.capture() as page:
+        console.print(summary.headline, style="bold")
+        for grid in summary.grids:
+            console.print()
+            if grid.title:
+                console.print(grid.title, style="italic")
+            console.print(_table(grid))
+        if summary.notes:
+            console.print()
+        for note in summary.notes:
+            console.print(note)
+    _print("\n".join(line.rstrip() for line in page.get().splitlines()))
+
+
+def _table(grid: Grid) -> Table:
+    from rich import box
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    table.show_header = any(grid.columns)
+    for name in grid.columns:
+        table.add_column(name, overflow="fold")  # never cut the end off a number
+    for row in grid.rows:
+        table.add_row(*(Text(cell, _VERDICT_STYLES.get(cell, "")) for cell in row))
+    return table
 
 
 def print_error(message: str, as_json: bool) -> ExitStatus:
     print(f"Error: {message}", file=sys.stderr)
     if as_json:
-        print(json.dumps({"error": message}))
+        _print(json.dumps({"error": message}))
     return ExitStatus.BAD_INPUT
+
+
+def print_crash(error: Exception, as_json: bool) -> ExitStatus:
+    traceback.print_exception(error)
+    print_error(f"thermoratchet itself failed, with {error!r}. Please report this.", as_json)
+    return ExitStatus.CRASHED
 
 
 def print_interruption(partial: Result | None, as_json: bool) -> ExitStatus:

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from typer import Option
 
-from thermoratchet.options import Bins, EngineFlags, Scheme, Seed, Threads
+from thermoratchet.options import Bins, EngineFlags, Scheme, Seed, Threads, parse_count
 from thermoratchet.output import FolderOutput
 from thermoratchet.terminal import show_progress
 
@@ -15,7 +15,9 @@ def simulate(
     flags: EngineFlags,
     out: FolderOutput,
     dt: Annotated[float | None, Option(metavar="STEP", help=f"Time step. {_CHOSEN}")] = None,
-    walkers: Annotated[int, Option(metavar="N", help="Independent particles.")] = 4096,
+    walkers: Annotated[
+        int, Option(metavar="N", parser=parse_count, help="Independent particles.")
+    ] = 4096,
     time: Annotated[
         float | None, Option(metavar="SPAN", help=f"Time for each walker after burn-in. {_CHOSEN}")
     ] = None,

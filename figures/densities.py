@@ -1,0 +1,159 @@
+"""Pictures of an engine and of its stationary density, exact and simulated."""
+
+from __future__ import annotations
+
+import math
+import textwrap
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from figures.style import (
+    BLACK,
+    BLUE,
+    GREY,
+    PAGE_WIDTH,
+    VERMILION,
+    draw_estimates,
+    literal,
+    new_figure,
+    styled,
+)
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+    from analytic.stationary import Solution
+    from compare.case import Case
+    from compare.validation import Validation
+    from heatengine.engine import Engine
+    from sde.estimators import Histogram
+    from sde.simulation import Simulation
+
+_POSITION, _DENSITY = "position $x/L$", r"density $L\,P(x)$"
+_SINGLE_WIDTH = 5.0
+
+
+@styled
+def draw_engine(engine: Engine) -> Figure:
+    """The potential and the temperature."""
+    figure, axes = new_figure(width=_SINGLE_WIDTH, height=2.8)
+    _draw_landscape(axes, engine)
+    axes.set_xlabel(_POSITION)
+    return figure
+
+
+@styled
+def draw_solution(solution: Solution) -> Figure:
+    """The exact density under the landscape that shapes it."""
+    figure, axes = _landscape_over_density(solution.engine)
+    _draw_exact(axes, solution)
+    axes.set_ylim(bottom=0)
+    return figure
+
+
+@styled
+def draw_simulation(simulation: Simulation) -> Figure:
+    """The histogram under the landscape that shapes it."""
+    figure, axes = _landscape_over_density(simulation.engine)
+    _draw_histogram(axes, simulation.density)
+    axes.set_ylim(bottom=0)
+    return figure
+
+
+@styled
+def draw_validation(validation: Validation) -> Figure:
+    """For each case, the histogram over the exact density, and the residuals below."""
+    cases = validation.cases
+    columns = 2 if len(cases) == 4 else min(len(cases), 3)
+    rows = math.ceil(len(cases) / columns)
+    figure, grid = new_figure(
+        2 * rows,
+        columns,
+        width=_SINGLE_WIDTH if columns == 1 else PAGE_WIDTH * (1.15 if columns == 3 else 1),
+        height=0.6 + rows * (3.2 if columns == 1 else 2.5),
+        height_ratios=[2.4, 1] * rows,
+        squeeze=False,
+    )
+    for index in range(rows * columns):
+        row, column = divmod(index, columns)
+        above, below = grid[2 * row : 2 * row + 2, column]
+        if index >= len(cases):
+            above.remove()
+            below.remove()
+            continue
+        _draw_case(above, below, cases[index], title_width=110 // max(columns, 1.5))
+        if column == 0:
+            above.set_ylabel(_DENSITY)
+            below.set_ylabel("residual\n(std. errors)")
+        if index + columns >= len(cases):
+            below.set_xlabel(_POSITION)
+    figure.align_ylabels()
+    handles, labels = grid[0, 0].get_legend_handles_labels()
+    figure.legend(handles, labels, loc="outside upper center", ncols=2)
+    return figure
+
+
+def _draw_case(above: Axes, below: Axes, case: Case, title_width: float) -> None:
+    title = textwrap.fill(f"{case.engine.label}: {case.verdict}", int(title_width))
+    above.set_title(literal(title), color=BLACK if case.verdict == "agree" else VERMILION)
+    _draw_exact(above, case.solution)
+    below.axhspan(-2, 2, color=GREY, alpha=0.2, linewidth=0)
+    reach = 3.5
+    if case.simulation:
+        histogram = case.simulation.density
+        _draw_histogram(above, histogram)
+        visited = histogram.error > 0
+        difference = histogram.probability - case.solution.density.probability
+        residuals = difference[visited] / histogram.error[visited]
+        below.plot(_centres(histogram)[visited], residuals, ".", color=BLUE)
+        reach = max(reach, 1.15 * np.abs(residuals).max(initial=0))
+    above.set(xlim=(0, 1), ylim=(0, None), xticklabels=[])
+    below.set(xlim=(0, 1), ylim=(-reach, reach))
+
+
+def _landscape_over_density(engine: Engine) -> tuple[Figure, Axes]:
+    figure, (above, below) = new_figure(2, width=_SINGLE_WIDTH, height=4.4, sharex=True)
+    _draw_landscape(above, engine)
+    below.set(xlabel=_POSITION, ylabel=_DENSITY)
+    figure.align_ylabels()
+    return figure, below
+
+
+def _draw_landscape(axes: Axes, engine: Engine) -> None:
+    fraction, potential = engine.potential_energy.trace()
+    tilted = potential + engine.load * engine.length * fraction
+    axes.plot(fraction, tilted, color=BLACK, label="potential with load, $U$")
+    thermal = engine.thermal_energy.trace()
+    axes.plot(*thermal, color=VERMILION, linestyle="--", label=r"temperature, $k_\mathrm{B}T$")
+    axes.set(xlim=(0, 1), ylabel="energy")
+    axes.figure.suptitle(literal(engine.label), fontsize="medium")
+    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, borderaxespad=0)
+
+
+def _draw_exact(axes: Axes, solution: Solution) -> None:
+    engine = solution.engine
+    # A point just each side of a jump in T draws the density's own jump upright.
+    jumps = engine.thermal_energy.jumps()[0]
+    fraction = np.concatenate([np.linspace(0, 1, 801), jumps - 1e-9, jumps + 1e-9])
+    fraction = np.unique(fraction.clip(1e-9, 1 - 1e-9))
+    density = engine.length * solution.density_at(fraction * engine.length)
+    axes.plot(fraction, density, color=BLACK, linewidth=1, label="exact")
+
+
+def _draw_histogram(axes: Axes, histogram: Histogram) -> None:
+    bins = histogram.probability.size
+    draw_estimates(
+        axes,
+        _centres(histogram),
+        bins * histogram.probability,
+        bins * histogram.error,
+        color=BLUE,
+        markersize=2.8,
+        label="simulated, with one standard error",
+    )
+
+
+def _centres(histogram: Histogram) -> np.ndarray:
+    return (histogram.edges[:-1] + histogram.edges[1:]) / (2 * histogram.edges[-1])

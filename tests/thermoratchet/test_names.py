@@ -1,0 +1,75 @@
+"""The public names, and what importing them costs."""
+
+import ast
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import thermoratchet as tr
+from thermoratchet.shadowing import PACKAGES
+
+ROOT = Path(tr.__file__).parent.parent
+
+
+def test_type_checkers_see_the_names_that_python_does():
+    tree = ast.parse(Path(tr.__file__).read_text(encoding="utf-8"))
+    (typed,) = (node for node in tree.body if isinstance(node, ast.If))
+    assert {name.name: line.module for line in typed.body for name in line.names} == tr._HOMES
+
+
+@pytest.mark.parametrize("name", tr.__all__)
+def test_every_name_loads_and_is_documented(name):
+    assert getattr(tr, name).__doc__
+    assert name in dir(tr)
+
+
+def test_an_unknown_name_is_an_attribute_error():
+    assert not hasattr(tr, "solved")
+
+
+def test_sinusoidal_is_a_potential_or_a_temperature():
+    engine = tr.Engine(tr.sinusoidal(barrier=3), tr.sinusoidal(hot=4, cold=2))
+    assert engine.potential_energy.value(0.5) == pytest.approx(3)
+    assert engine.thermal_energy.value(0.25) == pytest.approx(4)
+    for ambiguous in ({}, {"barrier": 1, "hot": 2}):
+        with pytest.raises(tr.InputError, match="barrier= for a potential"):
+            tr.sinusoidal(**ambiguous)
+
+
+@pytest.mark.parametrize(
+    "command, unneeded",
+    [
+        ("--help", {"numpy", "pydantic", "rich"}),
+        ("solve", {"numba", "pandas", "matplotlib", "jinja2"}),
+    ],
+)
+def test_quick_commands_leave_slow_libraries_unloaded(command, unneeded):
+    script = (
+        f"import sys; from thermoratchet.cli import main; main([{command!r}]); print(*sys.modules)"
+    )
+    run = subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, check=True)
+    assert not unneeded & set(run.stdout.decode().splitlines()[-1].split())
+
+
+def run_beside_own_files(folder, monkeypatch, *arguments):
+    monkeypatch.setenv("PYTHONPATH", str(ROOT))
+    return subprocess.run([sys.executable, *arguments], cwd=folder, capture_output=True, text=True)
+
+
+@pytest.mark.parametrize("package", PACKAGES)
+def test_a_users_file_that_hides_a_package_is_named_and_not_run(package, tmp_path, monkeypatch):
+    (tmp_path / f"{package}.py").write_text("print('I ran')")
+    command = run_beside_own_files(tmp_path, monkeypatch, "-m", "thermoratchet", "solve")
+    script = run_beside_own_files(tmp_path, monkeypatch, "-c", "from thermoratchet import Engine")
+    assert command.returncode == 2
+    for run in (command, script):
+        assert f"{package}.py hides" in run.stderr
+        assert run.stdout == ""
+
+
+def test_a_folder_of_pictures_called_figures_hides_nothing(tmp_path, monkeypatch):
+    (tmp_path / "figures").mkdir()
+    run = run_beside_own_files(tmp_path, monkeypatch, "-c", "from thermoratchet import plot")
+    assert run.returncode == 0, run.stderr
