@@ -103,7 +103,7 @@ def _draw_case(above: Axes, below: Axes, case: Case, title_width: float) -> None
     reach = 3.5
     if case.simulation:
         histogram = case.simulation.density
-        _draw_histogram(above, histogram)
+        _draw_histogram(above, histogram, label="simulated at the smallest time step")
         visited = histogram.error > 0
         difference = histogram.probability - case.solution.density.probability
         residuals = difference[visited] / histogram.error[visited]
@@ -111,6 +111,7 @@ def _draw_case(above: Axes, below: Axes, case: Case, title_width: float) -> None
         reach = max(reach, 1.15 * np.abs(residuals).max(initial=0))
     above.set(xlim=(0, 1), ylim=(0, None), xticklabels=[])
     below.set(xlim=(0, 1), ylim=(-reach, reach))
+    below.locator_params(axis="y", nbins=4, steps=[1, 2, 5, 10])
 
 
 def _landscape_over_density(engine: Engine) -> tuple[Figure, Axes]:
@@ -142,7 +143,7 @@ def _draw_exact(axes: Axes, solution: Solution) -> None:
     axes.plot(fraction, density, color=BLACK, linewidth=1, label="exact")
 
 
-def _draw_histogram(axes: Axes, histogram: Histogram) -> None:
+def _draw_histogram(axes: Axes, histogram: Histogram, label: str | None = None) -> None:
     bins = histogram.probability.size
     draw_estimates(
         axes,
@@ -151,7 +152,7 @@ def _draw_histogram(axes: Axes, histogram: Histogram) -> None:
         bins * histogram.error,
         color=BLUE,
         markersize=2.8,
-        label="simulated, with one standard error",
+        label=label,
     )
 
 

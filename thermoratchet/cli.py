@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Sequence
+from itertools import pairwise
 from pkgutil import resolve_name
 from typing import Annotated
 
@@ -46,7 +47,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except typer.Exit as finished:
         return finished.exit_code
     except typer.TyperException as error:
-        return print_error(_usage_message(error, arguments[0]), as_json)
+        return print_error(_usage_message(error, arguments), as_json)
     except InputError as error:
         return print_error(str(error), as_json)
     except KeyboardInterrupt as interruption:
@@ -89,7 +90,12 @@ def _thermoratchet(
     """
 
 
-def _usage_message(error: typer.TyperException, command: str) -> str:
-    topic = f"thermoratchet {command}" if command in COMMANDS else "thermoratchet"
-    message = error.format_message()
-    return f"{message}{'' if message[-1] in '.?)' else '.'} See `{topic} --help`."
+def _usage_message(error: typer.TyperException, arguments: list[str]) -> str:
+    """Typer's complaint, with the value at fault, which it leaves out, and where to find help."""
+    message = error.format_message().rstrip(".")
+    flags = getattr(getattr(error, "param", None), "opts", ())
+    for flag, value in pairwise(arguments):
+        if flag in flags and value not in message:
+            message += f" (got {value!r})"
+    topic = f"thermoratchet {arguments[0]}" if arguments[0] in COMMANDS else "thermoratchet"
+    return f"{message}{'' if message.endswith('?') else '.'} See `{topic} --help`."

@@ -13,7 +13,7 @@ def test_solve_prints_the_promised_names(cli):
     assert (run.status, run.err) == (0, "")
     promised = "current velocity affinity resistance stall_force efficiency power"
     promised += " entropy_production shannon_entropy diffusion"
-    exact = tr.solve(tr.Engine())
+    exact = tr.solve(tr.Engine(), bins=7)
     for name in promised.split():
         assert run.json[name] == getattr(exact, name)
     assert len(run.json["density"]["edges"]) == 8
