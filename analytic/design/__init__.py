@@ -1,0 +1,1 @@
+"""The parts of the optimiser: the problem, its discretisation and the searches."""

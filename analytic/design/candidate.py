@@ -1,0 +1,30 @@
+"""What a search hands back, and how the exact solver scores it."""
+
+from dataclasses import dataclass
+
+from analytic.stationary import Solution
+from heatengine.engine import Engine
+
+
+@dataclass(frozen=True)
+class Candidate:
+    engine: Engine
+    residual: float
+    converged: bool
+    notes: tuple[str, ...] = ()
+    penalty: float = 0.0  # ∫(∂ ln T/∂x)² dx, where the problem has a smoothness
+
+
+def objective_value(solution: Solution, objective: str) -> float:
+    return float(getattr(solution, objective.replace("-", "_")))
+
+
+def objective_scale(solution: Solution, objective: str) -> float:
+    """The size against which a change of the objective is judged. It does not vanish at stall."""
+    engine, current = solution.engine, max(solution.current_scale, 1e-290)
+    work = abs(engine.load or solution.stall_force) * engine.length
+    return {
+        "current": current,
+        "power": current * (work or engine.thermal_energy.maximum),
+        "entropy-production": current * max(abs(solution.affinity), 0.1),
+    }.get(objective, 1.0)

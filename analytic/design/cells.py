@@ -1,0 +1,172 @@
+"""The objectives on a ring of cells, and their derivatives, at O(N) cost.
+
+Each cell has one temperature and one slope, and the current is exact for that model. Lengths are
+fractions of the ring and the friction is 1. With φ = ΔU/T, w = hT^(−a) and s = hT^(a−1) for a cell
+of width h, and Φ the running sum of φ, the resistance is R = Σᵢ Σⱼ wᵢ sⱼ exp(Φⱼ − Φᵢ), where j runs
+once round the ring ahead of i. Temperature enters only through φ, w and s.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Response:
+    """An objective, and its derivatives with respect to each cell's φ, ln w and ln s."""
+
+    value: float
+    scale: float  # the size against which changes are judged; it does not vanish at stall
+    affinity: float
+    action: Array  # φ; for the efficiency, at the stall force
+    by_action: Array
+    by_log_weight: Array
+    by_log_source: Array
+    by_load: float = 0.0  # at fixed action
+
+    def by_log_temperature(self, a: float) -> Array:
+        return (a - 1) * self.by_log_source - a * self.by_log_weight - self.action * self.by_action
+
+    def gain(self, a: float, change: Array) -> Array:
+        """What each thin cell adds when its ln T alone moves by a finite `change`.
+
+        Not for the Shannon entropy, which is not linear in a thin cell's weight.
+        """
+        return (
+            self.by_log_source * np.expm1((a - 1) * change)
+            + self.by_log_weight * np.expm1(-a * change)
+            + self.by_action * self.action * np.expm1(-change)
+        )
+
+
+def _within_cell(action: Array) -> tuple[Array, Array]:
+    """ln c and its derivative, where c(φ) = (e^φ − 1 − φ)/φ² sums the pairs inside one cell."""
+    log = action * (1 / 3 + action * (1 / 36 + action / 810)) - np.log(2)
+    slope = 1 / 3 + action * (1 / 18 + action / 270)
+    large = np.abs(action) > 0.01
+    if large.any():
+        phi = action[large]
+        shift = np.maximum(phi, 0)
+        grown = -np.sign(phi) * np.expm1(-np.abs(phi))
+        excess = grown - phi * np.exp(-shift)
+        log[large] = shift + np.log(excess / phi**2)
+        slope[large] = grown / excess - 2 / phi
+    return log, slope
+
+
+def _log_sum_before(logs: Array) -> Array:
+    return np.concatenate(([-np.inf], np.logaddexp.accumulate(logs[:-1])))
+
+
+def _log_sum_after(logs: Array) -> Array:
+    return _log_sum_before(logs[::-1])[::-1]
+
+
+class _Resistance:
+    """The double sum R, kept in logarithms so that no barrier overflows it."""
+
+    def __init__(self, width: Array, action: Array, log_temperature: Array, a: float) -> None:
+        self.total = float(action.sum())
+        middle = np.cumsum(action) - action / 2
+        ahead, self.ahead_slope = _within_cell(action)
+        behind, self.behind_slope = _within_cell(-action)
+        # c(φ) + c(−φ) is the square of the mean of e^(Φ − Φ_middle) over the cell.
+        both = np.logaddexp(ahead, behind)
+        share = np.exp(ahead - both)
+        self.mean_slope = (share * self.ahead_slope - (1 - share) * self.behind_slope) / 2
+        log_width = np.log(width)
+        self.weight = log_width - a * log_temperature + both / 2 - middle
+        self.source = log_width + (a - 1) * log_temperature + both / 2 + middle
+        own = 2 * log_width - log_temperature
+        terms = np.array(
+            [
+                self.weight + _log_sum_after(self.source),
+                self.weight + _log_sum_before(self.source) + self.total,
+                own + ahead,
+                own + behind + self.total,
+            ]
+        )
+        largest = terms.max()
+        shares = np.exp(terms - largest)
+        self.log = float(largest + np.log(shares.sum()))
+        self.shares = shares / shares.sum()
+        self.probability = self.shares.sum(axis=0)
+
+    def derivatives(self, factor: Array) -> Array:
+        """Those of Σ factorᵢ Rᵢ, divided by R, by φ, ln w and ln s. Rᵢ is row i of the sum."""
+        direct, wrapped, ahead, behind = self.shares * factor
+        weight = self.weight + np.log(factor)
+        upstream = np.logaddexp(_log_sum_before(weight), _log_sum_after(weight) + self.total)
+        columns = np.exp(self.source + upstream - self.log)
+        rows = direct + wrapped
+        net = columns - rows
+        by_action = (
+            net / 2
+            - np.cumsum(net)
+            + (wrapped.sum() + behind.sum())
+            + (rows + columns) * self.mean_slope
+            + ahead * self.ahead_slope
+            - behind * self.behind_slope
+        )
+        return np.array([by_action, rows + ahead + behind, columns + ahead + behind])
+
+
+def _efficiency(width: Array, rise: Array, log_temperature: Array, load: float) -> Response:
+    coldness = np.exp(-log_temperature)
+    drag = float(width @ coldness)
+    stall = -float(rise @ coldness) / drag
+    tilted = rise + stall * width
+    uphill = tilted > 0
+    climb = max(float(tilted[uphill].sum()), 1e-300)
+    by_stall = float(rise[uphill].sum()) / climb / climb
+    by_action = np.full_like(width, -by_stall / drag)
+    zero = np.zeros_like(width)
+    affinity = (stall - load) * drag
+    return Response(stall / climb, 1.0, affinity, tilted * coldness, by_action, zero, zero)
+
+
+def respond(
+    objective: str, width: Array, rise: Array, log_temperature: Array, load: float, a: float
+) -> Response:
+    """Evaluate `objective` on cells over which the potential, without the load, gains `rise`.
+
+    "forward-entropy-production" is J|A|: the entropy production, counted against an engine that
+    runs backwards.
+    """
+    if objective == "efficiency":
+        return _efficiency(width, rise, log_temperature, load)
+    action = (rise + load * width) * np.exp(-log_temperature)
+    resistance = _Resistance(width, action, log_temperature, a)
+    affinity = -resistance.total
+    by_log_resistance = resistance.derivatives(np.ones_like(width))
+    if objective == "shannon-entropy":
+        surprise = -np.log(np.maximum(resistance.probability, 1e-300) / width)
+        entropy = float(resistance.probability @ surprise)
+        # Logarithms need positive factors; a constant added to them is taken off again.
+        shift = 1 - surprise.min()
+        slopes = resistance.derivatives(surprise + shift) - (entropy + shift) * by_log_resistance
+        return Response(entropy, 1.0, affinity, action, slopes[0], slopes[1], slopes[2])
+
+    larger_flux = np.exp(max(-affinity, 0) - resistance.log)
+    current = float(-np.sign(affinity) * np.expm1(-abs(affinity)) * larger_flux)
+    scale = max(abs(current), 0.1 * float(np.exp(-resistance.log)), 1e-290)
+    slopes = -current * by_log_resistance
+    slopes[0] -= np.exp(-affinity - resistance.log)
+    if objective == "current":
+        return Response(current, scale, affinity, action, slopes[0], slopes[1], slopes[2])
+    if objective == "power":
+        slopes *= load
+        scale *= abs(load) or 1.0
+        return Response(
+            load * current, scale, affinity, action, slopes[0], slopes[1], slopes[2], current
+        )
+    sign = -1.0 if objective == "forward-entropy-production" and affinity < 0 else 1.0
+    slopes *= sign * affinity
+    slopes[0] -= sign * current
+    scale *= max(abs(affinity), 0.1)
+    return Response(
+        sign * current * affinity, scale, affinity, action, slopes[0], slopes[1], slopes[2]
+    )

@@ -1,0 +1,176 @@
+"""The global search over temperature profiles: many starts on a coarse grid, the best refined."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from analytic.design import curves
+from analytic.design.candidate import Candidate
+from analytic.design.cells import Array
+from analytic.design.field import Field, Grid
+from analytic.design.problem import TOLERANCE, Problem
+from analytic.design.steps import Steps, Switching
+from analytic.stationary import solve
+from heatengine.errors import InputError
+from heatengine.results import Progress
+
+NEAR_ENOUGH = 0.005  # a simpler profile is preferred if it gives up no more than this share
+_COARSE_CELLS = 48
+_RANDOM_STARTS = 4
+_MOST_SWITCHES = 32
+
+
+def best_profile(problem: Problem, progress: Progress) -> Candidate:
+    progress(0.0, "scanning hot and cold bands")
+    coarse = Switching(problem, _COARSE_CELLS)
+    scalars = _starting_scalars(problem, coarse)
+    bands = coarse.single_bands(scalars)
+    field = _best_field(problem, _starts(problem, bands[0], scalars), progress)
+    if problem.smoothness or problem.objective == "shannon-entropy":
+        return _as_curve(problem, field)
+    progress(0.8, "moving the switch points")
+    return _simplest(problem, field, bands)
+
+
+def _starting_scalars(problem: Problem, switching: Switching) -> Array:
+    """A barrier and load at which the plainest engine runs forwards, to start from."""
+    edges = switching.grid
+    width, rise = np.diff(edges), np.diff(problem.shape(edges))
+    y = _plain_engine(problem, edges).y
+    stall = -float(rise @ np.exp(-y)) / float(width @ np.exp(-y))
+    barrier, load = problem.scalars
+    if "barrier" in problem.over:
+        onset = load / stall if "load" not in problem.over and load > 0 and stall > 0 else 0.0
+        barrier = onset + 2.0
+    if "load" in problem.over:
+        load = barrier * stall / 2
+    return np.clip([barrier, load], *problem.limits)
+
+
+def _plain_engine(problem: Problem, edges: Array) -> Field:
+    """Hot wherever the potential climbs, and cold wherever it falls."""
+    uphill = np.diff(problem.shape(edges)) > 0
+    return Field(edges, np.where(uphill, 0.0, problem.floor), problem.scalars)
+
+
+def _starts(problem: Problem, band: Steps, scalars: Array) -> list[Field]:
+    edges = problem.edges(problem.cells)
+    s, floor = (edges[1:] + edges[:-1]) / 2, problem.floor
+    plain = _plain_engine(problem, edges).y
+    shape = problem.shape(s)
+    profiles = [
+        band.at(s),
+        plain,
+        floor - plain,
+        problem.own_profile(s),
+        floor * s,
+        floor * (shape - shape.min()),
+        np.zeros_like(s),
+    ]
+    # A fixed seed: the same problem always has the same answer.
+    draws = np.random.default_rng(0).uniform(floor, 0, (_RANDOM_STARTS, _COARSE_CELLS))
+    for draw, pieces in zip(draws, (6, 12, 24, _COARSE_CELLS), strict=True):
+        profiles.append(draw[(s * pieces).astype(int)])
+    return [Field(edges, y, scalars) for y in profiles]
+
+
+def _best_field(problem: Problem, starts: list[Field], progress: Progress) -> Field:
+    # A potential with many wells needs a first grid that resolves them.
+    slopes = np.sign(np.diff(problem.shape(starts[0].edges)))
+    turns = np.count_nonzero(np.diff(slopes[slopes != 0]))
+    cells = min(max(_COARSE_CELLS, 8 * int(turns)), problem.cells)
+    grid, found = Grid(problem, cells), []
+    for index, start in enumerate(starts):
+        progress(0.1 + 0.4 * index / len(starts), f"start {index + 1} of {len(starts)}")
+        found.append(grid.climb(start, 90))
+    found = _leaders(problem, found, 2)
+    needs_curve = problem.smoothness > 0 or problem.objective == "shannon-entropy"
+    while True:
+        cells = min(3 * cells, problem.cells)
+        progress(0.5 + 0.3 * cells / problem.cells, f"refining on {cells} cells")
+        grid, last = Grid(problem, cells), cells == problem.cells
+        steps = 6000 if last and needs_curve else 240
+        found = _leaders(problem, [grid.climb(field, steps) for field in found], 1)
+        if last:
+            return found[0]
+
+
+def _leaders(problem: Problem, fields: list[Field], count: int) -> list[Field]:
+    """The best few that differ. Under the constraint, one that runs backwards comes last."""
+
+    def rank(field: Field) -> tuple[bool, float]:
+        return problem.forward_only and field.affinity < -1e-3, -field.value
+
+    leaders: list[Field] = []
+    for field in sorted(fields, key=rank):
+        if all(np.abs(field.y - other.y).mean() > -0.02 * problem.floor for other in leaders):
+            leaders.append(field)
+    return leaders[:count]
+
+
+def _as_curve(problem: Problem, field: Field) -> Candidate:
+    engine, margin = curves.from_field(problem, field), 0.0
+    grid_constrained = Grid(problem, problem.cells).constrained
+    for _ in range(5 * grid_constrained):
+        # The curve's affinity differs a little from the grid's, and it is the one that counts.
+        affinity = solve(engine).affinity
+        if affinity >= 0 or field.affinity < -1e-3:
+            break
+        margin = max(margin, field.affinity) - 1.5 * affinity + TOLERANCE
+        field = Grid(problem, problem.cells, margin).climb(field, 3000)
+        engine = curves.from_field(problem, field)
+    penalty = curves.roughness(engine) if problem.smoothness else 0.0
+    return Candidate(engine, field.residual, field.residual < TOLERANCE, penalty=penalty)
+
+
+def _simplest(problem: Problem, field: Field, bands: list[Steps]) -> Candidate:
+    """The profile with the fewest switches that comes near enough to the best one found."""
+    switching = Switching(problem, problem.cells)
+    starts = [replace(bands[0], scalars=field.scalars)]
+    from_grid = switching.from_field(field)
+    if len(from_grid.switches) <= _MOST_SWITCHES:
+        starts.append(from_grid)
+    found = [switching.polish(start) for start in starts]
+    best = max(field.value, *(steps.value for steps in found))
+    # Grow the single band a band at a time, for as long as that is worth it.
+    grown = found[0]
+    while not problem.monotone and len(grown.switches) < _MOST_SWITCHES:
+        larger = switching.with_another_band(grown)
+        if larger is None:
+            break
+        larger = switching.polish(larger, sweeps=20)
+        if larger.value <= grown.value:
+            break
+        found.append(larger)
+        best = max(best, larger.value)
+        if grown.value >= best - NEAR_ENOUGH * abs(best):
+            break
+        grown = larger
+
+    near = [steps for steps in found if steps.value >= best - NEAR_ENOUGH * abs(best)]
+    if not near:
+        return _as_curve(problem, Grid(problem, problem.cells).climb(field, 3000))
+    chosen = switching.polish(min(near, key=lambda steps: (len(steps.switches), -steps.value)))
+    notes = []
+    residual, best = chosen.residual, max(best, chosen.value)
+    improvable = not problem.monotone and switching.with_another_band(chosen) is not None
+    if improvable or best - chosen.value > 1e-4 * abs(best):
+        notes.append(
+            f"This is the simplest profile within {NEAR_ENOUGH:.1%} of the best found. More "
+            f"switches reach {best * problem.unit:.6g}, {(best - chosen.value) / abs(best):.2%} "
+            "more. The KKT residual is that of this profile's own switches and levels."
+        )
+    return Candidate(
+        curves.from_steps(problem, chosen), residual, residual < TOLERANCE, tuple(notes)
+    )
+
+
+def require_forward(problem: Problem, affinity: float) -> None:
+    if problem.forward_only and affinity < -1e-9:
+        raise InputError(
+            f"No admissible design was found that runs forwards against a load of "
+            f"{problem.engine.load:g}: the search ended at affinity {affinity:.3g}. Lower the "
+            "load, raise the barrier, widen the temperature bounds, or leave out forward only."
+        )

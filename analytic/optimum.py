@@ -1,0 +1,181 @@
+"""The result of an optimisation."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+import numpy as np
+
+from analytic.design.balance import BarrierBalance
+from analytic.design.cells import Array
+from analytic.design.compensation import Compensation
+from analytic.design.problem import TOLERANCE, Problem
+from analytic.stationary import Solution
+from heatengine.engine import Engine
+from heatengine.results import Grid, Result, Summary
+
+_MOST_ROWS = 12  # of a profile that is printed in full
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """T at the positions x, linear between them. A repeated x is a jump."""
+
+    x: Array
+    values: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Optimum(Result):
+    """The best design found. `engine` is that design, and `solution` its exact stationary state."""
+
+    engine: Engine
+    problem: Problem = field(repr=False)
+    value: float
+    penalised_value: float
+    starting_value: float  # the objective of the engine that was given
+    kkt_residual: float
+    converged: bool
+    solution: Solution = field(repr=False)
+    temperature: Profile = field(repr=False)
+    cycle_efficiency: float | None  # work over climb at this load, if it is an engine
+    balance: BarrierBalance | None
+    compensation: Compensation | None = field(repr=False)
+    notes: tuple[str, ...]
+
+    @property
+    def objective(self) -> str:
+        return self.problem.objective
+
+    @property
+    def barrier(self) -> float:
+        return self.engine.barrier
+
+    @property
+    def load(self) -> float:
+        return self.engine.load
+
+    @property
+    def efficiency_at_max_power(self) -> float | None:
+        return self.cycle_efficiency if self.objective == "power" else None
+
+    def _scalars(self) -> dict[str, Any]:
+        names = ("objective", "value", "penalised_value", "starting_value", "barrier", "load")
+        more = ("kkt_residual", "converged", "cycle_efficiency", "efficiency_at_max_power")
+        return {name: getattr(self, name) for name in (*names, *more)}
+
+    def to_dict(self) -> dict[str, Any]:
+        settings = ("smoothness", "fixed_ends", "monotone", "forward_only", "cells", "hot", "cold")
+        compensating = ("offset", "clipped", "shannon_entropy")
+        return {
+            **self._scalars(),
+            "over": list(self.problem.over),
+            "settings": {name: getattr(self.problem, name) for name in settings},
+            "temperature": {
+                "x": self.temperature.x.tolist(),
+                "values": self.temperature.values.tolist(),
+            },
+            "observables": self.solution.observables(),
+            "balance": self.balance and asdict(self.balance),
+            "compensation": self.compensation
+            and {name: getattr(self.compensation, name) for name in compensating},
+            "notes": list(self.notes),
+            "engine": self.engine.to_dict(),
+        }
+
+    def records(self) -> list[dict[str, Any]]:
+        """The profile, row by row, if it was varied; otherwise one row for the optimum."""
+        if "temperature" not in self.problem.over:
+            return [self._scalars() | (asdict(self.balance) if self.balance else {})]
+        rows = zip(self.temperature.x.tolist(), self.temperature.values.tolist(), strict=True)
+        return [{"x": x, "temperature": value} for x, value in rows]
+
+    def summary(self) -> Summary:
+        name = self.objective.replace("-", " ").replace("shannon", "Shannon")
+        *others, last = self.problem.over
+        over = f"{', '.join(others)} and {last}" if others else last
+        headline = f"Best {name} over {over}: {self.value:.7g}"
+        notes = [*self._compensation_notes(), *self.notes]
+        if not self.converged:
+            headline = f"NOT CONVERGED. {name.capitalize()} reached over {over}: {self.value:.7g}"
+            notes.insert(
+                0,
+                f"The search stopped with a KKT residual of {self.kkt_residual:.1e}; converged "
+                f"means below {TOLERANCE:g}. The value is exact for the design returned, but a "
+                "better one may be near. Try another number of cells, or some smoothness.",
+            )
+        grids = [self._design_grid(name), *self._profile_grids(), *self._balance_grids()]
+        return Summary(headline, grids, notes)
+
+    def _design_grid(self, name: str) -> Grid:
+        at_power = self.objective == "power"
+        numbers = {
+            name: self.value,
+            "less the penalty": self.penalised_value if self.problem.smoothness else None,
+            "for the engine as given": self.starting_value,
+            "barrier": self.barrier,
+            "load": self.load,
+            "stall force": self.solution.stall_force,
+            "affinity": self.solution.affinity,
+            "current": self.solution.current,
+            "efficiency at maximum power": self.cycle_efficiency if at_power else None,
+            "efficiency at stall": self.solution.efficiency if at_power else None,
+        }
+        rows = [(label, f"{value:.7g}") for label, value in numbers.items() if value is not None]
+        state = "converged" if self.converged else "not converged"
+        rows.append(("KKT residual", f"{self.kkt_residual:.1e} ({state})"))
+        return Grid(f"The optimum, {self.engine.convention_name}", ("quantity", "value"), rows)
+
+    def _profile_grids(self) -> list[Grid]:
+        if "temperature" not in self.problem.over:
+            return []
+        x, values, title = self.temperature.x, self.temperature.values, "Temperature"
+        if len(x) > 2 * _MOST_ROWS or (len(x) > _MOST_ROWS and np.diff(x).all()):
+            s = np.linspace(0, 1, 11)
+            x, title = s * self.engine.length, "Temperature, sampled"
+            values = self.engine.thermal_energy.value(s) / self.engine.boltzmann
+            return [
+                Grid(
+                    title,
+                    ("x", "T"),
+                    [(f"{a:.5g}", f"{b:.5g}") for a, b in zip(x, values, strict=True)],
+                )
+            ]
+        rows = [
+            (
+                f"{x[i]:.5g} to {x[i + 1]:.5g}",
+                f"{values[i]:.5g}" + f" to {values[i + 1]:.5g}" * bool(values[i] != values[i + 1]),
+            )
+            for i in np.flatnonzero(np.diff(x))
+        ]
+        return [Grid(title, ("x", "T"), rows)]
+
+    def _balance_grids(self) -> list[Grid]:
+        if self.balance is None:
+            return []
+        balance, onset = self.balance, self.balance.onset_barrier
+        shape = "a maximum" if balance.curvature < 0 else "not an interior maximum"
+        rows = [
+            ("marginal gain in drive", f"{balance.drive_gain:.7g}"),
+            ("marginal rise of resistance", f"{balance.resistance_rise:.7g}"),
+            ("curvature", f"{balance.curvature:.4g} ({shape})"),
+            ("best barrier", f"{self.barrier:.7g}"),
+            ("activation estimate k T_act", f"{balance.activation_estimate:.7g}"),
+            ("onset barrier", "none" if onset is None else f"{onset:.7g}"),
+        ]
+        return [Grid("Balance at the best barrier", ("quantity", "value"), rows)]
+
+    def _compensation_notes(self) -> list[str]:
+        found = self.compensation
+        if found is None:
+            return []
+        if found.clipped:
+            return [
+                "The compensating profile T₀ − U/a does not fit between the bounds. Clipped, it "
+                f"is best at T₀ = {found.offset:.5g}, with entropy {found.shannon_entropy:.6g}."
+            ]
+        return [
+            f"The compensating profile T₀ − U/a fits between the bounds (T₀ = {found.offset:.5g}, "
+            "among others). It makes the density uniform, which no profile can beat."
+        ]
