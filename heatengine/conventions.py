@@ -50,11 +50,6 @@ def label(a: float) -> str:
     return f"{_TITLES[a]} (a = {a:g})" if a in _TITLES else f"a = {a:g} (α = {1 - a:g})"
 
 
-def title(a: float) -> str:
-    """The name alone, or the number where there is no name."""
-    return _TITLES.get(a, f"a = {a:g}")
-
-
 def key(a: float) -> str | float:
     """How an engine file spells a."""
     return next((name for name, value in STANDARD.items() if value == a), a)

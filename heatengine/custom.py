@@ -6,12 +6,11 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import lru_cache
 from os import PathLike
-from pathlib import Path
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
+from heatengine import expression, fitting
 from heatengine.checks import absolute_temperature, finite, positive
 from heatengine.curve import Array, Curve
 from heatengine.errors import InputError
@@ -77,6 +76,57 @@ class Table(Custom):
 
 
 @dataclass(frozen=True)
+class Formula(Custom):
+    """An expression in x and L, for x from 0 to L."""
+
+    name = "formula"
+    text: str
+    breaks: tuple[float, ...] = ()
+
+    def unscaled(self, length: float) -> Curve:
+        return _fit_formula(self.text, self.breaks, length)
+
+    def section(self, length: float) -> tuple[str, dict[str, Any]]:
+        breaks = {"breaks": list(self.breaks)} if self.breaks else {}
+        return "formula", {"formula": self.text, **breaks, **self._options()}
+
+
+@lru_cache(maxsize=64)
+def _fit_formula(text: str, breaks: tuple[float, ...], length: float) -> Curve:
+    tree = expression.parse(text)
+    landmarks = expression.landmarks(tree, length)
+    return fitting.fit(lambda x: tree(x, length), length, breaks, landmarks)
+
+
+@dataclass(frozen=True)
+class Function(Custom):
+    """A Python function of x, for x from 0 to L. It is called only to fit its curve."""
+
+    name = "function"
+    call: Callable[..., Any] | None
+    breaks: tuple[float, ...] = ()
+    _fits: dict[float, Curve] = field(default_factory=dict, repr=False, compare=False)
+
+    def unscaled(self, length: float) -> Curve:
+        if length not in self._fits:
+            if self.call is None:
+                raise InputError(
+                    f"a Python function does not travel between processes, so its length cannot "
+                    f"become {length:g} here. Use a formula, or build the engine anew."
+                )
+            sampler = fitting.vectorised(self.call, length)
+            self._fits[length] = fitting.fit(sampler, length, self.breaks)
+        return self._fits[length]
+
+    def __getstate__(self) -> dict[str, Any]:
+        # Lambdas do not pickle, and the fitted curve is all that a worker needs.
+        return vars(self) | {"call": None}
+
+    def __deepcopy__(self, memo: object) -> Function:
+        return self
+
+
+@dataclass(frozen=True)
 class Fixed(Custom):
     """A curve that was derived from an engine and no longer follows it."""
 
@@ -99,3 +149,57 @@ def table(
     """The shape through these points. Its period is the engine's length, `period`, or its span."""
     period = None if period is None else positive("period", period)
     return Table(Rows.checked(x, values, period=period), scale=scale, hot=hot, cold=cold)
+
+
+def read_table(
+    path: str | PathLike[str],
+    column: str | int | None = None,
+    x_column: str | int | None = None,
+    *,
+    scale: float = 1.0,
+    hot: float | None = None,
+    cold: float | None = None,
+) -> Table:
+    """The shape in a text or .npy file. Columns go by name, or by position counted from 1."""
+    from heatengine.selection import read_rows
+
+    return Table(read_rows(path, column, x_column), scale=scale, hot=hot, cold=cold)
+
+
+def formula(
+    text: str,
+    breaks: Iterable[float] = (),
+    *,
+    scale: float = 1.0,
+    hot: float | None = None,
+    cold: float | None = None,
+) -> Formula:
+    """The shape given by text such as "1.5 + 0.5*sin(2*pi*x/L)"."""
+    if not isinstance(text, str):
+        raise InputError(f'The formula is {text!r}, but it must be text, such as "2 - x/L".')
+    expression.parse(text)
+    return Formula(text, _break_points(breaks), scale=scale, hot=hot, cold=cold)
+
+
+def function(
+    f: Callable[..., Any],
+    breaks: Iterable[float] = (),
+    *,
+    scale: float = 1.0,
+    hot: float | None = None,
+    cold: float | None = None,
+) -> Function:
+    """The shape given by a plain function of x.
+
+    Jumps and kinks are found. `breaks`, in units of x, are needed only around features narrower
+    than L/16384, which the search can step over.
+    """
+    if not callable(f):
+        raise InputError(f"{f!r} is not a function of x. For text, use formula(text).")
+    return Function(f, _break_points(breaks), scale=scale, hot=hot, cold=cold)
+
+
+def _break_points(breaks: Iterable[float]) -> tuple[float, ...]:
+    if not isinstance(breaks, Iterable):
+        raise InputError(f"breaks is {breaks!r}, but it must be a list, such as [0.5].")
+    return tuple(sorted(finite("A break", x) for x in breaks))

@@ -137,7 +137,7 @@ class Engine:
     @property
     def label(self) -> str:
         """A few words that tell this engine from its neighbours in a study."""
-        return f"{self.temperature.name}, {conventions.title(self.a)}"
+        return f"{self.temperature.name}, a = {self.a:.4g}"
 
     def describe(self) -> str:
         """The engine in one line."""
