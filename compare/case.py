@@ -8,8 +8,6 @@ from itertools import count
 from typing import Any
 
 from analytic.stationary import Solution, solve
-from heatengine.engine import Engine
-
 from compare.clock import Clock, TimeUpError
 from compare.evidence import (
     Check,
@@ -22,6 +20,7 @@ from compare.evidence import (
 )
 from compare.ladder import Ladder, Reading
 from compare.verdict import Verdict, combine, threshold
+from heatengine.engine import Engine
 from heatengine.results import Progress
 from sde.layout import GROUPS
 from sde.simulation import ENOUGH_CROSSINGS, Simulation, blind_spot
@@ -161,7 +160,8 @@ class Trial:
         elif reading.crossings < ENOUGH_CROSSINGS:
             ladder.lengthen()
         elif density.verdict is Verdict.AGREE:
-            ladder.improve_current(reading)
+            tolerance = self.terms.tolerance * self._solution.current_scale
+            ladder.improve_current(reading, tolerance / (self._z + 1))
         elif ladder.can_refine and 2 * density.step_error**2 > (density.error or 0) ** 2:
             ladder.refine()
         else:

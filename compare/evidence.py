@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from analytic.stationary import Solution
 
+from analytic.stationary import Solution
 from compare.ladder import Reading
 from compare.verdict import Verdict, distance, judge
 from sde.estimate import Estimate

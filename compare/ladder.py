@@ -10,10 +10,10 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-from analytic.weight import optimal_weight
-from heatengine.engine import Engine
 
+from analytic.weight import optimal_weight
 from compare.verdict import distance
+from heatengine.engine import Engine
 from sde import limits, timescales
 from sde.ensemble import Ensemble, Watcher
 from sde.estimate import Estimate
@@ -91,8 +91,8 @@ class Ladder:
         self.burn_in = timescales.mixing_time(self._landscape)
         self.time = min(_FIRST_MIXING_TIMES * self.burn_in, _FIRST_MOST_STEPS * dt)
         self.time = max(self.time, 2 * self.burn_in, 64 * self._steps[-1])
-        blind = scheme == "plain" and engine.thermal_energy.jumps()[0].size > 0
-        self._orders = (0.5, 1.0) if blind else (1.0, 1.5)
+        self._blind = scheme == "plain" and engine.thermal_energy.jumps()[0].size > 0
+        self._orders = (0.5, 1.0) if self._blind else (1.0, 1.5)
         self._new_ensemble = partial(
             Ensemble,
             self._landscape,
@@ -157,13 +157,16 @@ class Ladder:
         for rung in self._rungs.values():
             rung.measuring = False
 
-    def improve_current(self, reading: Reading) -> None:
-        """Attack the larger part of the current's error.
+    def improve_current(self, reading: Reading, wanted: float) -> None:
+        """Take the cheaper way towards a wanted error of the current.
 
-        With the control variate, a smaller dt cuts the noise too, so it wins the close calls.
+        Twice the time divides the noise by √2. A quarter of dt costs twice as much again, but it
+        cuts the bias, and with the control variate it divides the noise by 2.8 too.
         """
         estimate, step_error = reading.current()
-        if self.can_refine and step_error > estimate.error / 2:
-            self.refine()
-        else:
+        longer_suffices = math.hypot(estimate.error / math.sqrt(2), step_error) < wanted
+        noise_stays = self._blind and step_error < estimate.error
+        if longer_suffices or noise_stays or not self.can_refine:
             self.lengthen()
+        else:
+            self.refine()

@@ -4,10 +4,9 @@ import math
 from typing import Any
 
 from analytic.weight import optimal_weight
-from heatengine.engine import Engine
-
 from compare.clock import Clock, TimeUpError
 from compare.ladder import Ladder
+from heatengine.engine import Engine
 from heatengine.errors import InputError
 from sde import limits
 from sde.estimate import Estimate
@@ -50,10 +49,12 @@ def measure_current(
             found = Estimate(estimate.value, math.hypot(estimate.error, step_error))
             if not reading.finest.settled:
                 ladder.burn_again()
-            elif found.error <= error and reading.crossings >= ENOUGH_CROSSINGS:
-                return found
+            elif reading.crossings < ENOUGH_CROSSINGS:
+                ladder.lengthen()
+            elif found.error > error:
+                ladder.improve_current(reading, error)
             else:
-                ladder.improve_current(reading)
+                return found
             ladder.prepare()
     except TimeUpError:
         if found is None:

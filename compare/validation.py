@@ -7,11 +7,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from heatengine.engine import Engine
-
 from compare.case import Case, Terms, Trial
 from compare.verdict import Verdict, combine
 from heatengine import conventions as named
+from heatengine.engine import Engine
 from heatengine.errors import InputError, Interrupted
 from heatengine.results import Grid, Progress, Result, Summary
 from sde import limits

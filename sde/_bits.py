@@ -4,18 +4,20 @@ There is no vector logarithm, exponential or sine to call, so each is a minimax 
 bits of a float32.
 """
 
+from typing import Any
+
 from sde._lanes import (
     Floats,
     Words,
-    floor,
     from_bits,
     inlined,
     sqrt,
     to_bits,
     to_float,
-    truncate,
     where,
 )
+
+_RANGE = 2.0**32
 
 State = tuple[Words, Words, Words, Words]
 
@@ -42,19 +44,23 @@ def _uniform(word: Words) -> Floats:
 
 
 @inlined
-def uniform_pair(word: Words) -> tuple[Floats, Floats]:
-    """Two uniform numbers from one word, independent in their leading 16 bits."""
-    return _uniform(word), _uniform(_rotate(word, 16))
+def coin_pair(word: Words) -> tuple[Floats, Floats]:
+    """Two coins for `comes_up`: even over ±2³¹, and independent in their leading 16 bits."""
+    return to_float(word), to_float(_rotate(word, 16))
 
 
 @inlined
-def half_to_the(power: Floats) -> Floats:
-    """2**−power for power ≥ 0, to 3e-6 relative. It never falls below 2**−60."""
-    exponent = 0.0 - where(power < 60.0, power, 60.0)
-    whole = floor(exponent)
-    t = exponent - whole
-    part = 1.0 + t * (0.693044844 + t * (0.241280208 + t * (0.0522424672 + t * 0.0134266886)))
-    return from_bits(to_bits(part) + (truncate(whole) << 23))
+def comes_up(coin: Floats, factor: Floats, exponent: Floats) -> Any:
+    """True with probability factor · 2**exponent, to 3e-6 relative, for exponent ≤ 0."""
+    exponent = where(exponent > -60.0, exponent, -60.0)
+    # Adding 1.5 · 2²³ rounds to a whole number and leaves it in the low bits.
+    rounded = exponent + 12582912.0
+    t = exponent - (rounded - 12582912.0)
+    part = _RANGE + t * (
+        0.693124193 * _RANGE
+        + t * (0.240240986 * _RANGE + t * (0.0559064262 * _RANGE + t * (0.00958285322 * _RANGE)))
+    )
+    return coin < factor * from_bits(to_bits(part) + (to_bits(rounded) << 23)) - _RANGE / 2
 
 
 @inlined

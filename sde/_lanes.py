@@ -81,6 +81,7 @@ _FUSE = ("contract",)  # allows fused multiply-adds and nothing else
 _define(operator.add, {FLOATS: lambda b, x, y: b.fadd(x, y, flags=_FUSE), WORDS: _B.add})
 _define(operator.sub, {FLOATS: lambda b, x, y: b.fsub(x, y, flags=_FUSE), WORDS: _B.sub})
 _define(operator.mul, {FLOATS: lambda b, x, y: b.fmul(x, y, flags=_FUSE)})
+_define(operator.truediv, {FLOATS: _B.fdiv})
 _define(operator.lt, {FLOATS: lambda b, x, y: b.fcmp_ordered("<", x, y)}, FLAGS)
 _define(operator.gt, {FLOATS: lambda b, x, y: b.fcmp_ordered(">", x, y)}, FLAGS)
 _define(operator.and_, {WORDS: _B.and_, FLAGS: _B.and_})

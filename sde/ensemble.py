@@ -28,8 +28,8 @@ _RECORDS = ("crossings", "last_move", "first_move", "squares", "products", "step
 class Ensemble:
     """Independent walkers that start evenly spread in x, never from the exact density.
 
-    Each has its own random stream, and every sum is either its own or an integer. So the outcome
-    depends neither on the threads nor on where a run pauses.
+    Each block has its own random streams, and every sum is a walker's own or an integer. So the
+    outcome depends neither on the threads nor on where a run pauses.
     """
 
     def __init__(
@@ -57,6 +57,7 @@ class Ensemble:
 
         random = np.random.default_rng(seed)
         self.blocks = seeded_blocks(walkers, random)
+        kernel.draw(self.blocks, 1, True)
         self.blocks["position"] = landscape.place_of(random.random((self.blocks.size, LANES)))
         self.blocks["cell"] = self.blocks["position"] * (self.tables.cells.size - 1)
         self._shares = np.array_split(self.blocks, min(threads, self.blocks.size))
@@ -133,7 +134,7 @@ class Ensemble:
             until,
             self.window_steps,
             table.cells,
-            table.weights,
+            table.details,
             table.reach,
             table.first_bin,
             table.upper_edges,

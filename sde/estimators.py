@@ -110,7 +110,8 @@ def audits(ensemble: Ensemble) -> dict[str, Estimate]:
         "noise": Estimate(noise.value, math.hypot(noise.error, PRECISION)),
     }
     cells = ensemble.tables.cells
-    if ensemble.tables.reach:
+    # Where a step can span two jumps, the rule itself is approximate.
+    if ensemble.tables.reach and not ensemble.tables.crowded:
         mirror = Estimate.mean_of(ensemble.field("mirror") / time)
         # At a weak jump mirrorings are rare, and a spread cannot show those yet to happen.
         one_mirroring = 2 * float(np.abs(cells["skew"] * cells["spread"]).max())

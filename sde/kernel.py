@@ -1,6 +1,7 @@
 """The compiled Euler step, on blocks of walkers.
 
-With b the drift, ξ a standard normal, and c and θ the place and strength of the nearest jump:
+With b the drift, ξ a standard normal, and c and θ the place and strength of the jump nearest
+the middle of the move:
 
     1. m = y + b dt
     2. z = m + √dt ξ
@@ -19,7 +20,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from sde._bits import half_to_the, next_word, normal_pair, uniform_pair
+from sde._bits import coin_pair, comes_up, next_word, normal_pair
 from sde._lanes import (
     WIDTH,
     Floats,
@@ -32,37 +33,38 @@ from sde._lanes import (
     truncate,
     where,
 )
-from sde.layout import GROUPS, LANES, STRIDE, TALLY, seeded_blocks
+from sde.layout import GROUPS, LANES, PAIRS, STRIDE, TALLY, seeded_blocks
 
 Array = NDArray[Any]
 Block = Any
+Tables = tuple[Array, Array, float]
+"""The cells, the details, and 2/(dt ln 2), which is 0 where there is no jump to meet."""
 
 
 @inlined
-def _draw(block: Block, uniforms: bool) -> None:
-    """Refill the block's noise for two steps."""
+def _draw(block: Block, i: int, jumps: bool) -> None:
+    """Refill the noise of the walkers from i and from PAIRS + i: Box–Muller gives two at a time."""
     words = block.generator
-    for i in range(0, LANES, WIDTH):
-        state = (
-            load(words, i),
-            load(words, LANES + i),
-            load(words, 2 * LANES + i),
-            load(words, 3 * LANES + i),
-        )
-        radius, state = next_word(state)
-        angle, state = next_word(state)
-        _store_pair(block.normal, i, normal_pair(radius, angle))
-        if uniforms:
-            word, state = next_word(state)
-            _store_pair(block.uniform, i, uniform_pair(word))
-        for k in range(4):
-            store(words, k * LANES + i, state[k])
+    state = (
+        load(words, i),
+        load(words, PAIRS + i),
+        load(words, 2 * PAIRS + i),
+        load(words, 3 * PAIRS + i),
+    )
+    radius, state = next_word(state)
+    angle, state = next_word(state)
+    _store_pair(block.normal, i, normal_pair(radius, angle))
+    if jumps:
+        word, state = next_word(state)
+        _store_pair(block.coin, i, coin_pair(word))
+    for k in range(4):
+        store(words, k * PAIRS + i, state[k])
 
 
 @inlined
 def _store_pair(noise: Array, i: int, pair: tuple[Floats, Floats]) -> None:
     store(noise, i, pair[0])
-    store(noise, LANES + i, pair[1])
+    store(noise, PAIRS + i, pair[1])
 
 
 @inlined
@@ -71,37 +73,55 @@ def _add(sums: Array, i: int, terms: Floats) -> None:
 
 
 @inlined
-def _step(block: Block, cells: Array, weights: Array, reach: float) -> None:
-    """Move every walker once. `reach` is 2/(dt ln 2), or 0 where there is no jump to meet."""
-    noise_at = block.step % 2 * LANES
+def _kappa(offset: Floats, skew: Floats) -> Floats:
+    """κ = 1 − θ sign(offset from the jump)."""
+    return where(offset < 0.0, 1.0 + skew, 1.0 - skew)
+
+
+@inlined
+def _move(block: Block, i: int, tables: Tables, jumps: bool, detailed: bool) -> None:
+    """One step of the walkers from i."""
+    cells, details, reach = tables
+    drift, spread, origin, skew = look_up(cells, block.cell, i)
+    position = load(block.position, i)
+    normal = load(block.normal, i)
+    kick = free_kick = spread * normal
+    before = position - origin  # m − c
+    if detailed:
+        slope, bend, other_origin, other_skew = look_up(details, block.cell, i)
+        slope = slope * _kappa(before, skew)  # u′(m)
+        other = position - other_origin
+        nearer = magnitude(other + 0.5 * kick) < magnitude(before + 0.5 * kick)
+        before, skew = where(nearer, other, before), where(nearer, other_skew, skew)
+    after = before + free_kick  # z − c
+    if jumps:
+        apart = before * after
+        apart = where(apart > 0.0, apart, 0.0)
+        lucky = comes_up(load(block.coin, i), magnitude(skew), apart * -reach)
+        kick = where(lucky & (skew * after < 0.0), kick - 2.0 * after, kick)
+    if detailed:
+        # M = u′(m) [S(z) − S(m)]/κ(m) + ½ u″(m) dt (ξ² − 1), with S(v) = v − c − θ|v − c|.
+        fair_kick = (kick - skew * (magnitude(after) - magnitude(before))) / _kappa(before, skew)
+        excess = normal * normal - 1.0
+        _add(block.new_control, i, slope * fair_kick + bend * excess)
+        _add(block.new_noise, i, excess)
+        _add(block.new_mirror, i, skew * (fair_kick - free_kick))
+    # One addition: on its own, a small constant drift would round the same way every step.
+    position = position + (drift + kick)
+    turns = floor(position)
+    position = position - turns
+    _add(block.new_turns, i, turns)
+    store(block.position, i, position)
+    store(block.cell, i, truncate(position * (cells.size - 1)))
+
+
+@inlined
+def _step(block: Block, tables: Tables, jumps: bool, detailed: bool) -> None:
+    """Move every walker once, and draw the next step's noise. Two short loops beat one long one."""
     for i in range(0, LANES, WIDTH):
-        drift, spread, jump, skew = look_up(cells, block.cell, i)
-        position = load(block.position, i)
-        normal = load(block.normal, noise_at + i)
-        kick = free_kick = spread * normal
-        before = (position - jump) + drift  # m − c
-        after = before + free_kick  # z − c
-        if reach > 0:
-            apart = before * after
-            chance = magnitude(skew) * half_to_the(reach * where(apart > 0.0, apart, 0.0))
-            mirrored = (skew * after < 0.0) & (load(block.uniform, noise_at + i) < chance)
-            kick = where(mirrored, kick - 2.0 * after, kick)
-        if weights.size:
-            # M = u′(m)/κ(m) · [S(z) − S(m)] + ½ u″(m) dt (ξ² − 1), with S(v) = v − c − θ|v − c|.
-            slope, bend, _, _ = look_up(weights, block.cell, i)
-            scaled_kick = kick - skew * (magnitude(after) - magnitude(before))
-            excess = normal * normal - 1.0
-            _add(block.new_control, i, slope * scaled_kick + bend * excess)
-            _add(block.new_noise, i, excess)
-            kappa = where(before < 0.0, 1.0 + skew, 1.0 - skew)
-            _add(block.new_mirror, i, skew * (scaled_kick - kappa * free_kick))
-        # One addition: on its own, a small constant drift would round the same way every step.
-        position = position + (drift + kick)
-        turns = floor(position)
-        position = position - turns
-        _add(block.new_turns, i, turns)
-        store(block.position, i, position)
-        store(block.cell, i, truncate(position * (cells.size - 1)))
+        _move(block, i, tables, jumps, detailed)
+    for i in range(0, PAIRS, WIDTH):
+        _draw(block, i, jumps)
 
 
 @inlined
@@ -122,9 +142,9 @@ def _transfer(recent: Array, totals: Array) -> None:
 
 
 @inlined
-def _tally(block: Block, weighted: bool) -> None:
+def _tally(block: Block, detailed: bool) -> None:
     _transfer(block.new_turns, block.turns)
-    if weighted:
+    if detailed:
         _transfer(block.new_control, block.control)
         _transfer(block.new_noise, block.noise)
         _transfer(block.new_mirror, block.mirror)
@@ -163,7 +183,7 @@ def _entry_points(sources: str) -> tuple[Any, Any]:
         until: int,
         window: int,
         cells: Array,
-        weights: Array,
+        details: Array,
         reach: float,
         first_bin: Array,
         upper_edges: Array,
@@ -173,22 +193,28 @@ def _entry_points(sources: str) -> tuple[Any, Any]:
         _ = sources
         for block in blocks:
             while block.step < until:
-                if block.step % 2 == 0:
-                    _draw(block, reach > 0)
                 if block.step % STRIDE == 0:
                     _sample(block, first_bin, upper_edges, counts)
-                _step(block, cells, weights, reach)
+                # Constant flags give each kind of run a loop with nothing to spare.
+                if details.size:
+                    _step(block, (cells, details, reach), True, True)
+                elif reach > 0:
+                    _step(block, (cells, details, reach), True, False)
+                else:
+                    _step(block, (cells, details, reach), False, False)
                 block.step += 1
                 if block.step % TALLY == 0:
-                    _tally(block, weights.size > 0)
+                    _tally(block, details.size > 0)
                     if block.step % window == 0:
                         _close_window(block, block.step == window)
 
-    def draw(blocks: Array, times: int, uniforms: bool) -> None:
-        """Refill the first block's noise, `times` over, without moving anyone."""
+    def draw(blocks: Array, times: int, jumps: bool) -> None:
+        """Refill each block's noise, `times` over, without moving anyone."""
         _ = sources
-        for _time in range(times):
-            _draw(blocks[0], uniforms)
+        for block in blocks:
+            for _time in range(times):
+                for i in range(0, PAIRS, WIDTH):
+                    _draw(block, i, jumps)
 
     return _compile(advance), _compile(draw)
 
@@ -200,13 +226,13 @@ advance, draw = _entry_points(hashlib.sha256(b"".join(map(Path.read_bytes, _SOUR
 def draw_normals(seed: int, steps: int) -> NDArray[np.float32]:
     """The kernel's normals for one block, a row for each step, to test the generator with."""
     blocks = seeded_blocks(LANES, np.random.default_rng(seed))
-    normals = np.empty((-(-steps // 2), 2 * LANES), np.float32)
-    for pair in normals:
+    normals = np.empty((steps, LANES), np.float32)
+    for row in normals:
         draw(blocks, 1, True)
-        pair[:] = blocks["normal"][0]
-    return normals.reshape(-1, LANES)[:steps]
+        row[:] = blocks["normal"][0]
+    return normals
 
 
 def spin_normals(seed: int, steps: int) -> None:
     """Draw one block's normals and drop them: the floor under the cost of a step."""
-    draw(seeded_blocks(LANES, np.random.default_rng(seed)), steps // 2, False)
+    draw(seeded_blocks(LANES, np.random.default_rng(seed)), steps, False)

@@ -13,9 +13,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from heatengine.engine import Engine
 from numpy.typing import NDArray
 
+from heatengine.engine import Engine
 from heatengine.errors import InputError
 
 Array = NDArray[np.float64]
@@ -78,6 +78,11 @@ class Landscape:
         felt = np.abs(skews) > _NEGLIGIBLE_SKEW
         jumps = np.interp(where[felt], fractions, places)
         return cls(scheme, fractions, places, _running(drift), rate * places, jumps, skews[felt])
+
+    @property
+    def gaps(self) -> Array:
+        """The distance from each jump to the next."""
+        return np.diff(self.jumps, append=self.jumps[:1] + 1)
 
     def place_of(self, fractions: Array) -> Array:
         return np.interp(fractions, self.fractions, self.places)

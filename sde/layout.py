@@ -8,6 +8,9 @@ from numpy.typing import NDArray
 LANES = 256
 """Walkers in a block. They step together, and a block fits the first-level cache."""
 
+PAIRS = LANES // 2
+"""Random streams in a block. Each gives its two Box–Muller normals to two walkers."""
+
 GROUPS = 64
 """Independent groups of walkers, each with its own histogram."""
 
@@ -17,17 +20,17 @@ STRIDE = 16
 TALLY = 64
 """Steps between transfers of the float32 sums into float64."""
 
-CELL = np.dtype([("drift", "f4"), ("spread", "f4"), ("jump", "f4"), ("skew", "f4")])
-"""What a step from one cell needs: b dt, √dt, and the nearest jump's place c and strength θ."""
+CELL = np.dtype([("drift", "f4"), ("spread", "f4"), ("origin", "f4"), ("skew", "f4")])
+"""What a step from one cell needs: b dt, √dt, and c − b dt and θ for the jump nearest m."""
 
-WEIGHT = np.dtype([("slope", "f4"), ("bend", "f4"), ("unused", "f4", 2)])
-"""The control variate in one cell: u′(m)/κ(m), and ½ u″(m) dt. Rows are as wide as a CELL."""
+DETAIL = np.dtype([("slope", "f4"), ("bend", "f4"), ("origin", "f4"), ("skew", "f4")])
+"""The control variate's u′(m)/κ(m) and ½ u″(m) dt, and the second nearest jump as in a CELL."""
 
 BLOCK = np.dtype(
     [
-        ("generator", "i4", 4 * LANES),
-        ("normal", "f4", 2 * LANES),  # Box–Muller gives two steps' noise at a time
-        ("uniform", "f4", 2 * LANES),
+        ("generator", "i4", 4 * PAIRS),
+        ("normal", "f4", LANES),  # the noise of the coming step
+        ("coin", "f4", LANES),
         ("position", "f4", LANES),
         ("cell", "i4", LANES),
         # Sums since the last tally, and their totals before it.
@@ -62,7 +65,7 @@ def aligned_zeros(count: int, record: np.dtype[Any]) -> NDArray[Any]:
 
 
 def seeded_blocks(walkers: int, random: np.random.Generator) -> NDArray[Any]:
-    """Blocks in which each walker has its own random stream."""
+    """Blocks whose random streams all start from the one generator."""
     blocks = aligned_zeros(-(-walkers // LANES), BLOCK)
     blocks["generator"] = random.integers(-(2**31), 2**31, blocks["generator"].shape, np.int32)
     blocks["walkers"] = np.minimum(walkers - LANES * np.arange(blocks.size), LANES)

@@ -6,9 +6,9 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from heatengine.engine import Engine
 from numpy.typing import ArrayLike
 
+from heatengine.engine import Engine
 from heatengine.errors import InputError, Interrupted
 from heatengine.results import Grid, Progress, Result, Summary
 from sde import estimators, limits, timescales

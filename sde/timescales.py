@@ -25,7 +25,7 @@ def _ceilings(landscape: Landscape, apart: float, ring: float, push: float) -> d
     if steepness > 0:
         ceilings[f"the landscape is too steep at x/L = {where:.4g}"] = push**2 / steepness
     if landscape.jumps.size > 1:
-        gaps = np.diff(landscape.jumps, append=landscape.jumps[0] + 1)
+        gaps = landscape.gaps
         first = landscape.fraction_of(landscape.jumps)[gaps.argmin()]
         reason = f"one step would meet two temperature jumps near x/L = {first:.4g}"
         ceilings[reason] = (float(gaps.min()) / apart) ** 2 / variance
@@ -48,11 +48,9 @@ def smallest_step(landscape: Landscape) -> float:
 
 def default_step(landscape: Landscape) -> float:
     """A round dt so small that even 16 dt is in the range where the bias follows its series."""
-    ceiling = min(_ceilings(landscape, apart=6, ring=12, push=0.5).values()) / 16
+    ceiling = min(_ceilings(landscape, apart=4, ring=12, push=0.5).values()) / 16
     decade = math.floor(math.log10(ceiling))
-    round_steps = (float(f"{digit}e{decade}") for digit in (1, 2, 5))
-    step = max(step for step in round_steps if step <= ceiling * (1 + 1e-9))
-    return max(step, smallest_step(landscape))
+    return max(float(f"{max(int(ceiling / 10**decade), 1)}e{decade}"), smallest_step(landscape))
 
 
 def check_step(landscape: Landscape, dt: float) -> None:
