@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from analytic.design.balance import barrier_balance, cycle_efficiency
-from analytic.design.candidate import Candidate, objective_value
+from analytic.design.candidate import Candidate, objective_scale, objective_value
 from analytic.design.compensation import Compensation, best_compensation
 from analytic.design.curves import profile_rows
 from analytic.design.problem import OBJECTIVES, VARIABLES, Problem, known_name
@@ -149,6 +149,12 @@ def _remarks(problem: Problem, solution: Solution) -> list[str]:
         for name in ("barrier", "load")
         if name in problem.over and getattr(engine, name) == 0
     ]
+    swamping = 100 * objective_scale(solution, problem.objective) * engine.length
+    if problem.smoothness * problem.floor**2 > swamping:
+        remarks.append(
+            f"The penalty outweighs the {problem.objective.replace('-', ' ')} a hundredfold. The "
+            "smoothness has the units of the objective times a length, so it may be too large."
+        )
     if problem.fixed_ends and not problem.smoothness:
         remarks.append(
             "Fixed ends change nothing without a smoothness, since T may jump just inside them."

@@ -15,9 +15,14 @@ if TYPE_CHECKING:
 
 # By name, so that drawing one kind of result does not import the code behind all the others.
 _PICTURES = {
+    "Assessment": "figures.assessment:draw_assessment",
+    "Chart": "figures.charts:draw_chart",
     "Engine": "figures.densities:draw_engine",
     "Solution": "figures.densities:draw_solution",
     "Simulation": "figures.densities:draw_simulation",
+    "Optimum": "figures.optima:draw_optimum",
+    "ValidatedOptimum": "figures.optima:draw_optimum",
+    "Sweep": "figures.sweeps:draw_sweep",
     "Validation": "figures.densities:draw_validation",
 }
 

@@ -13,21 +13,32 @@ __version__ = "0.1.0"
 # Each name is imported on first use, since numba, scipy and matplotlib take seconds to load.
 # Type checkers and editors read the imports below instead; a test keeps the two lists equal.
 _HOMES = {
+    "Assessment": "compare.userdata.assessment",
+    "Audit": "compare.claims.audit",
+    "Chart": "figures.catalogue.chart",
     "Engine": "heatengine.engine",
     "Estimate": "sde.estimate",
+    "FigureSet": "figures.catalogue.collection",
     "InputError": "heatengine.errors",
     "Interrupted": "heatengine.errors",
+    "Optimum": "analytic.optimum",
     "Simulation": "sde.simulation",
     "Solution": "analytic.stationary",
+    "Sweep": "compare.sweep.result",
     "Validation": "compare.validation",
     "Verdict": "compare.verdict",
+    "check": "compare.check",
+    "claims": "compare.claims.audit",
     "compensating": "heatengine.temperatures",
     "exponential": "heatengine.temperatures",
+    "figures": "figures.catalogue.collection",
     "formula": "heatengine.custom",
     "function": "heatengine.custom",
     "linear": "heatengine.temperatures",
     "load_engine": "heatengine.files",
     "load_result": "thermoratchet.stored",
+    "optimize": "compare.optimization",
+    "load_sweep": "compare.sweep.run",
     "piecewise": "heatengine.temperatures",
     "plot": "figures.plot",
     "read_table": "heatengine.custom",
@@ -36,6 +47,7 @@ _HOMES = {
     "simulate": "thermoratchet.shortcuts",
     "sinusoidal": "thermoratchet.shortcuts",
     "solve": "analytic.stationary",
+    "sweep": "compare.sweep.run",
     "table": "heatengine.custom",
     "triangular": "heatengine.potentials",
     "validate": "compare.validation",
@@ -43,9 +55,18 @@ _HOMES = {
 __all__ = list(_HOMES)
 
 if TYPE_CHECKING:
+    from analytic.optimum import Optimum
     from analytic.stationary import Solution, solve
+    from compare.check import check
+    from compare.claims.audit import Audit, claims
+    from compare.sweep.result import Sweep
+    from compare.sweep.run import load_sweep, sweep
+    from compare.userdata.assessment import Assessment
+    from compare.optimization import optimize
     from compare.validation import Validation, validate
     from compare.verdict import Verdict
+    from figures.catalogue.chart import Chart
+    from figures.catalogue.collection import FigureSet, figures
     from figures.plot import plot
     from heatengine.custom import formula, function, read_table, table
     from heatengine.engine import Engine

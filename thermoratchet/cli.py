@@ -25,6 +25,11 @@ COMMANDS = (
     "validate",
     "solve",
     "simulate",
+    "optimize",
+    "check",
+    "sweep",
+    "claims",
+    "figures",
 )
 
 

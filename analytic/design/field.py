@@ -55,10 +55,10 @@ class Grid:
         self.width = np.diff(self.edges)
         self.rise = np.diff(problem.shape(self.edges))
         self.smooth = problem.smoothness > 0
-        weight = problem.smoothness / (problem.engine.length * problem.unit)
+        self._weight = problem.smoothness / (problem.engine.length * problem.unit)
         self.admissible = Admissible(
             problem.floor,
-            2 * weight / self.width if self.smooth else None,
+            2 * self._weight / self.width if self.smooth else None,
             problem.monotone,
             problem.fixed_ends and self.smooth,
         )
@@ -88,7 +88,9 @@ class Grid:
         by_rise = (response.by_action - pull) * coldness
         by_scalars = [by_rise @ self.rise, by_rise @ self.width + response.by_load]
         gradient = np.append(self._spread(by_y), by_scalars)
-        return _Point(x, value, merit, gradient, response.scale, response.affinity, pull)
+        # At a high barrier or in SI units the objective can be lost in the penalty's rounding.
+        scale = response.scale + penalty + 1e-6 * self._weight
+        return _Point(x, value, merit, gradient, scale, response.affinity, pull)
 
     def _step(self, point: _Point, curvature: float) -> Array:
         x, gradient = point.x, point.gradient

@@ -1,0 +1,97 @@
+"""Each design objective, measured by simulation."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from analytic.stationary import solve
+from compare.clock import Clock, TimeUpError
+from compare.ladder import RATIO, Ladder
+from compare.measure import measure_current
+from compare.stall import efficiency_at, measure_stall
+from heatengine.engine import Engine
+from heatengine.errors import InputError
+from sde.estimate import Estimate
+from sde.simulation import Simulation
+
+_BINS = 500  # so fine that binning adds at most about 1e-4 to an entropy
+
+
+@dataclass(frozen=True)
+class Meter:
+    """Measures one objective, with the step's bias in the error. `max_seconds` is for each call."""
+
+    objective: str
+    max_seconds: float
+    threads: int
+
+    def measure(self, engine: Engine, error: float, seed: int) -> Estimate | None:
+        """The objective to about this error, or None if the time allows no estimate at all.
+
+        The power and the entropy production are the simulated current times the work and the
+        affinity of one turn, which belong to the design and not to the motion.
+        """
+        if self.objective == "shannon-entropy":
+            return self._entropy(engine, error, seed)
+        solution = solve(engine)
+        if self.objective == "efficiency":
+            if abs(solution.efficiency) < 1e-9:  # no bracket of loads scales down to this
+                return None
+            precision = min(error / abs(solution.efficiency), 0.005)
+            try:
+                stall = measure_stall(engine, precision=precision, seed=seed, threads=self.threads)
+            except InputError:
+                return None
+            return efficiency_at(engine, stall)
+        per_turn = {"power": engine.load * engine.length, "entropy-production": solution.affinity}
+        factor = per_turn.get(self.objective, 1.0)
+        current = self.current(engine, error / max(abs(factor), 1e-300), seed)
+        return current and Estimate(factor * current.value, abs(factor) * current.error)
+
+    def current(self, engine: Engine, error: float, seed: int) -> Estimate | None:
+        try:
+            return measure_current(
+                engine, error=error, max_seconds=self.max_seconds, seed=seed, threads=self.threads
+            )
+        except InputError:  # too slow to simulate, which makes the verdict inconclusive
+            return None
+
+    def _entropy(self, engine: Engine, error: float, seed: int) -> Estimate | None:
+        ladder = Ladder(
+            engine, scheme="euler", dt=None, bins=_BINS, seed=seed, threads=self.threads
+        )
+        ladder.prepare()
+        clock, found = Clock(self.max_seconds), None
+        try:
+            while found is None or found.error > error:
+                reading = ladder.run(clock.watch)
+                fine, coarse = (histogram_entropy(run) for run in reading.runs[:2])
+                # The bias is linear in dt. Half of the correction is kept as its uncertainty.
+                bias = (coarse.value - fine.value) / (RATIO - 1)
+                noise = math.hypot(RATIO * fine.error, coarse.error) / (RATIO - 1)
+                if not reading.finest.settled:
+                    ladder.burn_again()
+                    continue
+                found = Estimate(fine.value - bias, math.hypot(noise, bias / 2))
+                if ladder.can_refine and abs(bias) / 2 > noise:
+                    ladder.refine()
+                else:
+                    ladder.lengthen()
+                ladder.prepare()
+        except TimeUpError:
+            pass
+        return found
+
+
+def histogram_entropy(run: Simulation) -> Estimate:
+    """−Σ p ln(p/width), with the jackknife's error, and its correction for noise in the bins."""
+    groups = run.density.groups
+    count, width = len(groups), run.engine.length / groups.shape[1]
+    samples = np.vstack((groups.mean(axis=0), (groups.sum(axis=0) - groups) / (count - 1)))
+    entropies = -(samples * np.log(np.where(samples > 0, samples / width, 1))).sum(axis=1)
+    whole, without_one = entropies[0], entropies[1:]
+    value = count * whole - (count - 1) * without_one.mean()
+    return Estimate(float(value), float(without_one.std() * math.sqrt(count - 1)))

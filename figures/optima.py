@@ -1,0 +1,106 @@
+"""The picture of an optimum: the design, why it is the best, and what simulation says."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from analytic.design.candidate import objective_value
+from analytic.gradients import temperature_gradient
+from analytic.optimum import Optimum
+from analytic.stationary import solve
+from compare.optimization import ValidatedOptimum
+from figures.style import BLACK, BLUE, GREEN, GREY, PAGE_WIDTH, VERMILION, new_figure, styled
+
+_NAMES = {"entropy-production": "entropy production", "shannon-entropy": "Shannon entropy"}
+
+
+@styled
+def draw_optimum(optimum: Optimum) -> Figure:
+    over = optimum.problem.over
+    panels: list[Callable[[Axes], None]] = [partial(_draw_design, optimum)]
+    if "temperature" in over:
+        panels.append(partial(_draw_gradient, optimum))
+    panels += [partial(_draw_scan, optimum, name) for name in over if name != "temperature"]
+    if isinstance(optimum, ValidatedOptimum) and optimum.validation.neighbours:
+        panels.append(partial(_draw_neighbours, optimum))
+    figure, grid = new_figure((len(panels) + 1) // 2, 2, width=PAGE_WIDTH)
+    for index, axes in enumerate(grid.ravel()):
+        if index < len(panels):
+            panels[index](axes)
+        else:
+            axes.remove()
+    figure.suptitle(f"{optimum.summary().headline}. {optimum.engine.convention_name}", fontsize=10)
+    return figure
+
+
+def _name(optimum: Optimum) -> str:
+    return _NAMES.get(optimum.objective, optimum.objective)
+
+
+def _draw_design(optimum: Optimum, axes: Axes) -> None:
+    engine = optimum.engine
+    s, energy = engine.potential_energy.trace()
+    behind = axes.twinx()
+    behind.fill_between(s * engine.length, energy, energy.min(), color=GREY, alpha=0.15, lw=0)
+    behind.set_ylabel("potential (shaded)", color=GREY)
+    behind.margins(y=0)
+    behind.tick_params(colors=GREY)
+    axes.plot(optimum.temperature.x, optimum.temperature.values, color=VERMILION, label="optimum")
+    if "temperature" in optimum.problem.over:
+        s, given = optimum.problem.engine.thermal_energy.trace()
+        axes.plot(
+            s * engine.length, given / engine.boltzmann, ":", color=BLACK, lw=1, label="given"
+        )
+        axes.legend(loc="lower left", bbox_to_anchor=(0, 0.98), ncols=2, borderaxespad=0)
+    axes.set(xlabel="$x$", ylabel="temperature $T$", xlim=(0, engine.length))
+
+
+def _draw_gradient(optimum: Optimum, axes: Axes) -> None:
+    gradient = temperature_gradient(optimum.engine, optimum.objective)
+    axes.axhline(0, color=GREY, lw=0.7)
+    axes.plot(gradient.x, gradient.values, color=BLUE)
+    axes.set(
+        xlabel="$x$",
+        ylabel=rf"$\delta$({_name(optimum)})$/\delta T(x)$",
+        xlim=(0, optimum.engine.length),
+        title="Heating helps where this is positive",
+    )
+
+
+def _draw_scan(optimum: Optimum, name: str, axes: Axes) -> None:
+    engine, best = optimum.engine.frozen(), getattr(optimum, name)
+    if name == "load":
+        key, top = "load", 1.1 * optimum.solution.stall_force
+    else:
+        key, top = "potential.barrier", 3 * (best or optimum.problem.energy)
+    places = np.linspace(0, top, 61)
+    values = [objective_value(solve(engine.override({key: p})), optimum.objective) for p in places]
+    axes.plot(places, values, color=BLUE)
+    axes.plot([best], [optimum.value], "o", color=VERMILION, markersize=5, label="optimum")
+    if name == "barrier" and (balance := optimum.balance):
+        axes.axvline(
+            balance.activation_estimate, color=GREEN, ls="--", lw=1, label=r"$T_\mathrm{act}$"
+        )
+        if balance.onset_barrier:
+            axes.axvline(balance.onset_barrier, color=GREY, ls=":", lw=1, label="onset")
+    axes.legend()
+    axes.set(xlabel=name, ylabel=_name(optimum))
+
+
+def _draw_neighbours(optimum: ValidatedOptimum, axes: Axes) -> None:
+    gains = optimum.validation.neighbours
+    rows = np.arange(len(gains))
+    exact, values, errors = np.array(
+        [(gain.exact, gain.value, gain.error) for gain in gains.values()], dtype=float
+    ).T
+    axes.axvline(0, color=GREY, lw=0.7)
+    axes.plot(exact, rows, "|", color=BLACK, markersize=9, label="exact")
+    axes.errorbar(values, rows, xerr=errors, fmt="o", color=BLUE, mfc="white", label="simulated")
+    axes.set_yticks(rows, list(gains))
+    axes.set(xlabel="gain over the optimum", ylim=(len(gains) - 0.5, -0.5))
+    axes.legend(loc="lower left", bbox_to_anchor=(0, 0.98), ncols=2, borderaxespad=0)
