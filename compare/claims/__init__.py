@@ -1,0 +1,1 @@
+"""The paper’s checkable statements, each with the calculation that tests it."""

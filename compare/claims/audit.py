@@ -1,0 +1,132 @@
+"""`claims`: test the paper's statements, and report what was found."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from difflib import get_close_matches
+from typing import Any
+
+from compare.claims import barriers, quasistatic, shapes, stationary, transport
+from compare.claims.bench import Bench
+from compare.claims.evidence import Observation, Outcome, Statement, Status, status_of
+from heatengine.errors import InputError, Interrupted
+from heatengine.results import Grid, Progress, Result, Summary
+from sde import limits
+from sde.seeds import derive_seed, resolve_seed
+
+STATEMENTS = {
+    statement.id: statement
+    for topic in (stationary, quasistatic, barriers, transport, shapes)
+    for statement in topic.STATEMENTS
+}
+
+
+@dataclass(frozen=True)
+class Claim:
+    """A statement of the paper, and what the evidence makes of it."""
+
+    id: str
+    statement: str
+    source: str
+    status: Status
+    evidence: tuple[Observation, ...]
+    existence: bool
+    """Whether one sighting confirms it. Otherwise one failure refutes it."""
+
+    @classmethod
+    def of(cls, statement: Statement, bench: Bench) -> Claim:
+        evidence = tuple(statement.gather(bench))
+        status = status_of(evidence, existence=statement.existence)
+        return cls(
+            statement.id, statement.text, statement.source, status, evidence, statement.existence
+        )
+
+    def heading(self) -> dict[str, Any]:
+        return {
+            "id": self.id,
+            "statement": self.statement,
+            "source": self.source,
+            "status": self.status.value,
+        }
+
+    def grid(self) -> Grid:
+        words = {Outcome.HOLDS: "seen", Outcome.FAILS: "not seen"} if self.existence else {}
+        words[Outcome.NEUTRAL] = "too noisy"
+        rows = [
+            (o.quantity, o.found, o.test, words.get(o.outcome, o.outcome.value) if o.test else "")
+            for o in self.evidence
+        ]
+        title = f"{self.id} ({self.source}): {self.status}"
+        return Grid(title, ("quantity", "found", "test", "outcome"), rows)
+
+
+@dataclass(frozen=True)
+class Audit(Result):
+    """The claims that were tested. Index it by id for one `Claim`."""
+
+    claims: tuple[Claim, ...]
+    seed: int
+    show_evidence: bool = True
+
+    def __getitem__(self, id: str) -> Claim:
+        return {claim.id: claim for claim in self.claims}[id]
+
+    def __iter__(self) -> Iterator[Claim]:
+        return iter(self.claims)
+
+    def to_dict(self) -> dict[str, Any]:
+        listed = [
+            {**claim.heading(), "evidence": [seen.to_dict() for seen in claim.evidence]}
+            for claim in self.claims
+        ]
+        return {"claims": listed, "seed": self.seed}
+
+    def records(self) -> list[dict[str, Any]]:
+        return [{**claim.heading(), **seen.to_dict()} for claim in self for seen in claim.evidence]
+
+    def brief(self) -> Audit:
+        """The same audit, with a summary that leaves out the evidence."""
+        return replace(self, show_evidence=False)
+
+    def summary(self) -> Summary:
+        counts = Counter(claim.status for claim in self.claims)
+        tally = ", ".join(f"{counts[status]} {status}" for status in Status if counts[status])
+        rows = [(claim.id, claim.status.value, claim.statement) for claim in self.claims]
+        note = (
+            "Unless stated: symmetric triangle, barrier 2, load 0.25, hot 2, cold = L = γ = 1, "
+            f"Itô (a = 1). A value with ± is simulated, with one standard error; seed {self.seed}."
+        )
+        grids = [Grid("", ("claim", "status", "the paper says"), rows)]
+        if self.show_evidence:
+            grids += [claim.grid() for claim in self.claims]
+        hint = [] if self.show_evidence else ["Name a claim, or add --evidence, for the numbers."]
+        return Summary(f"The paper's claims: {tally}", grids, [note, *hint])
+
+
+def claims(
+    *ids: str,
+    seed: int | None = None,
+    threads: int | None = None,
+    progress: Progress | None = None,
+) -> Audit:
+    """Test the named claims, or all of them. A claim gets the same evidence either way."""
+    for id in ids:
+        if not isinstance(id, str) or id not in STATEMENTS:
+            near = get_close_matches(str(id), STATEMENTS, 1)
+            guess = f" Did you mean {near[0]}?" if near else ""
+            raise InputError(
+                f"There is no claim {id!r}.{guess} Choose from {', '.join(STATEMENTS)}."
+            )
+    seed, threads = resolve_seed(seed), limits.thread_count(threads)
+    wanted = list(dict.fromkeys(ids or STATEMENTS))
+    done: list[Claim] = []
+    try:
+        for id in wanted:
+            if progress:
+                progress(len(done) / len(wanted), id)
+            done.append(Claim.of(STATEMENTS[id], Bench(derive_seed(seed, id), threads)))
+    except KeyboardInterrupt:
+        raise Interrupted(Audit(tuple(done), seed) if done else None) from None
+    return Audit(tuple(done), seed)

@@ -1,0 +1,1 @@
+"""The standard set of figures: their numbers, kept apart from how they are drawn."""

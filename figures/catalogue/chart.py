@@ -1,0 +1,88 @@
+"""The numbers behind one figure, with the words that go on it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from heatengine.engine import Engine
+from heatengine.results import Grid, Result, Summary
+
+Kind = Literal["curve", "simulated", "optimum", "limit"]
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """One curve or set of points. Series with the same label share a colour and a legend entry.
+
+    A repeated x in a curve is a jump.
+    """
+
+    label: str
+    x: ArrayLike
+    y: ArrayLike
+    error: ArrayLike | None = None
+    kind: Kind = "curve"
+
+    def points(self) -> list[dict[str, float | None]]:
+        x, y = np.atleast_1d(self.x).tolist(), np.atleast_1d(self.y).tolist()
+        errors = [None] * len(x) if self.error is None else np.atleast_1d(self.error).tolist()
+        return [{"x": u, "y": v, "error": e} for u, v, e in zip(x, y, errors, strict=True)]
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    """One pair of axes. Axis labels may hold mathtext; `name` is plain, for the CSV."""
+
+    name: str
+    x_label: str
+    y_label: str
+    series: Sequence[Series]
+    log_x: bool = False
+
+    def find(self, label: str, kind: Kind = "curve") -> Series:
+        """The series with this label and kind."""
+        return {(series.label, series.kind): series for series in self.series}[label, kind]
+
+
+@dataclass(frozen=True, eq=False)
+class Chart(Result):
+    """One figure as data. `plot` draws it, and `to_frame` lists its points."""
+
+    name: str
+    caption: str
+    engine: Engine
+    """The engine that the figure varies."""
+    panels: Sequence[Panel]
+    ordered: bool = False
+    """Whether the curves form a sequence, to be shaded from dark to light."""
+    notes: tuple[str, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "name": self.name,
+            "caption": self.caption,
+            "engine": self.engine.to_dict(),
+            "notes": list(self.notes),
+        }
+
+    def records(self) -> list[dict[str, Any]]:
+        return [
+            {"panel": panel.name, "series": series.label, "kind": series.kind, **point}
+            for panel in self.panels
+            for series in panel.series
+            for point in series.points()
+        ]
+
+    def summary(self) -> Summary:
+        rows = [
+            (panel.name, series.label, series.kind, str(np.size(series.x)))
+            for panel in self.panels
+            for series in panel.series
+        ]
+        grid = Grid("", ("panel", "series", "kind", "points"), rows)
+        return Summary(self.name, [grid], [self.caption, *self.notes])

@@ -1,0 +1,159 @@
+"""`figures`: compute the standard figures, and save them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import dataclass, replace
+from difflib import get_close_matches
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from figures.catalogue import further, paper
+from figures.catalogue.chart import Chart
+from figures.catalogue.sampling import Sampler
+from heatengine.engine import Engine
+from heatengine.errors import InputError, Interrupted
+from heatengine.results import Grid, Progress, Result, Summary
+from heatengine.storage import csv_text, write_atomic
+from sde import limits
+from sde.seeds import derive_seed, resolve_seed
+
+FIGURES: dict[str, Callable[[Engine, Sampler], Chart]] = {
+    "model": paper.model,
+    "efficiency": paper.efficiency,
+    "barrier": paper.barrier,
+    "densities": paper.densities,
+    "penalty": paper.penalty,
+    "conventions": further.conventions,
+    "bias": further.bias,
+    "power": further.power,
+    "optima": further.optima,
+}
+
+# Where the paper's captions depart from the default engine.
+_CAPTIONS = {"barrier": {"load": 0.0}, "densities": {"potential.barrier": 0.8}}
+
+
+@dataclass(frozen=True, eq=False)
+class FigureSet(Result):
+    """Figures as data. Index it by name for one `Chart`."""
+
+    charts: tuple[Chart, ...]
+    engine: Engine
+    seed: int
+    notes: tuple[str, ...] = ()
+    files: tuple[Path, ...] = ()
+
+    def __getitem__(self, name: str) -> Chart:
+        return {chart.name: chart for chart in self.charts}[name]
+
+    def __iter__(self) -> Iterator[Chart]:
+        return iter(self.charts)
+
+    def save(self, folder: str | PathLike[str]) -> FigureSet:
+        """Write each figure as PDF and PNG, and its data as CSV. The result lists the `files`."""
+        from figures.charts import draw_chart
+        from figures.style import render
+
+        files = []
+        for chart in self.charts:
+            figure = draw_chart(chart)
+            contents: dict[str, bytes | str] = {
+                "pdf": render(figure, "pdf"),
+                "png": render(figure, "png"),
+                "csv": csv_text(chart.records()),
+            }
+            for suffix, content in contents.items():
+                files.append(Path(folder) / f"{chart.name}.{suffix}")
+                write_atomic(files[-1], content)
+        return replace(self, files=tuple(files))
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "files": [str(path) for path in self.files],
+            "figures": [chart.to_dict() for chart in self.charts],
+            "engine": self.engine.to_dict(),
+            "seed": self.seed,
+            "notes": list(self.notes),
+        }
+
+    def records(self) -> list[dict[str, Any]]:
+        return [{"figure": chart.name, **row} for chart in self.charts for row in chart.records()]
+
+    def summary(self) -> Summary:
+        grid = Grid("", ("figure", "shows"), [(c.name, c.caption) for c in self.charts])
+        notes = [f"{chart.name}: {note}" for chart in self.charts for note in chart.notes]
+        errors = f"Error bars are one standard error; seed {self.seed}."
+        count = len(self.charts)
+        headline = f"{count} figure{'' if count == 1 else 's'}"
+        return Summary(headline, [grid], [*notes, *self.notes, errors])
+
+
+def figures(
+    *names: str,
+    engine: Engine | None = None,
+    keep: Collection[str] | None = None,
+    simulate: bool = True,
+    seed: int | None = None,
+    threads: int | None = None,
+    progress: Progress | None = None,
+) -> FigureSet:
+    """Compute the named figures, or all of them. `simulate=False` leaves out the points.
+
+    With no engine, the parameters are those of the paper's captions. An engine is used as it is,
+    unless `keep` lists which of "load" and "potential.barrier" to take from it: the captions then
+    supply the other.
+    """
+    for name in names:
+        _require_known(name)
+    if keep is None:
+        keep = () if engine is None else ("load", "potential.barrier")
+    engine = Engine() if engine is None else engine
+    _require_engine(engine)
+    seed, threads = resolve_seed(seed), limits.thread_count(threads)
+    wanted = list(dict.fromkeys(names or FIGURES))
+    charts: list[Chart] = []
+    notes = []
+    for index, name in enumerate(wanted):
+        if progress:
+            progress(index / len(wanted), f"figure {name}")
+        changes = {key: value for key, value in _CAPTIONS.get(name, {}).items() if key not in keep}
+        sampler = Sampler(derive_seed(seed, name), threads, simulate)
+        try:
+            chart = FIGURES[name](engine.override(changes) if changes else engine, sampler)
+            _require_content(chart, sampler)
+        except InputError as error:
+            if names:
+                raise InputError(f"The figure {name} cannot be made. {error}") from error
+            notes.append(f"The figure {name} is left out. {error}")
+        except KeyboardInterrupt:
+            raise Interrupted(FigureSet(tuple(charts), engine, seed) if charts else None) from None
+        else:
+            charts.append(replace(chart, notes=chart.notes + sampler.notes))
+    return FigureSet(tuple(charts), engine, seed, tuple(notes))
+
+
+def _require_known(name: str) -> None:
+    if not isinstance(name, str):
+        raise InputError(
+            f"A figure's name is text, not a {type(name).__name__}. "
+            'Write figures("model", "power", engine=engine).'
+        )
+    if name not in FIGURES:
+        guess = "".join(f" Did you mean {near}?" for near in get_close_matches(name, FIGURES, 1))
+        raise InputError(f"There is no figure {name!r}.{guess} Choose from {', '.join(FIGURES)}.")
+
+
+def _require_engine(engine: Engine) -> None:
+    if engine.hot <= engine.cold:
+        raise InputError(
+            f"hot is {engine.hot:g} and cold is {engine.cold:g}, but the figures compare profiles "
+            "between two baths. Make hot greater than cold."
+        )
+
+
+def _require_content(chart: Chart, sampler: Sampler) -> None:
+    if not chart.panels or not all(panel.series for panel in chart.panels):
+        reasons = [*chart.notes, *sampler.failures[:1]]
+        raise InputError(" ".join(reasons) or "It has only simulated points: allow simulation.")

@@ -1,0 +1,57 @@
+"""The engines that a figure compares, and their curves in the units of its axes."""
+
+import numpy as np
+
+from analytic.stationary import solve
+from figures.catalogue.chart import Kind, Series
+from heatengine.engine import Engine
+
+PROFILES = ("piecewise", "exponential", "linear")
+POSITION, TEMPERATURE, DENSITY = "position $x/L$", "temperature $T$", "density $L\\,P$"
+
+
+def profile_name(engine: Engine) -> str:
+    return str(engine.to_dict()["temperature"]["profile"])
+
+
+def profiles(engine: Engine, names: tuple[str, ...] = PROFILES) -> dict[str, Engine]:
+    """The engine with each named profile between its baths, and with its own if that is another."""
+    baths = {"temperature.hot": engine.hot, "temperature.cold": engine.cold}
+    own = profile_name(engine)
+    family = {
+        name: engine if name == own else engine.override({"temperature.profile": name, **baths})
+        for name in names
+    }
+    return family if own in PROFILES else {**family, own: engine.frozen()}
+
+
+def temperature_curve(label: str, engine: Engine, kind: Kind = "curve") -> Series:
+    fractions, energies = engine.thermal_energy.trace()
+    return Series(label, fractions, energies / engine.boltzmann, kind=kind)
+
+
+def density_curve(label: str, engine: Engine) -> Series:
+    """L·P against x/L, with both sides of each jump."""
+    knots = np.union1d(engine.thermal_energy.knots, engine.potential_energy.knots)
+    jumps = engine.thermal_energy.jumps()[0]
+    fractions = np.sort(np.r_[np.union1d(np.linspace(0, 1, 401), knots), jumps[jumps > 0]])
+    from_left = np.r_[np.diff(fractions) == 0, True]
+    inside = fractions + np.where(from_left, -1e-12, 1e-12)
+    density = solve(engine).density_at(inside * engine.length)
+    return Series(label, fractions, density * engine.length)
+
+
+def setting(engine: Engine, *, without: tuple[str, ...] = ()) -> str:
+    """The parameters that a figure holds fixed, for its caption."""
+    values = {
+        "hot": engine.hot,
+        "cold": engine.cold,
+        "barrier": engine.barrier,
+        "load": engine.load,
+        "length": engine.length,
+        "friction": engine.friction,
+    }
+    words = [f"{name} {value:.6g}" for name, value in values.items() if name not in without]
+    if "convention" not in without:
+        words.append(engine.convention_name)
+    return f"With {', '.join(words)}."

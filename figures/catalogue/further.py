@@ -1,0 +1,111 @@
+"""Figures that the paper does not have."""
+
+from functools import partial
+
+import numpy as np
+
+from analytic.optimize import optimize
+from analytic.stationary import solve
+from figures.catalogue.chart import Chart, Panel, Series
+from figures.catalogue.families import (
+    DENSITY,
+    POSITION,
+    TEMPERATURE,
+    density_curve,
+    profile_name,
+    profiles,
+    setting,
+    temperature_curve,
+)
+from figures.catalogue.sampling import Sampler
+from heatengine.engine import Engine
+from heatengine.errors import InputError
+from sde.estimate import Estimate
+from sde.simulation import default_step
+
+OBJECTIVES = ("efficiency", "current", "entropy-production", "shannon-entropy")
+
+
+def _in_each_convention(engine: Engine) -> dict[str, Engine]:
+    members = [engine.frozen().replace(convention=a) for a in (1.0, 0.5, 0.0)]
+    return {member.convention_name: member for member in members}
+
+
+def conventions(engine: Engine, sampler: Sampler) -> Chart:
+    panels = []
+    for name, member in profiles(engine).items():
+        series = []
+        for label, variant in _in_each_convention(member).items():
+            series += [density_curve(label, variant), *sampler.density(label, variant, name)]
+        panels.append(Panel(name, POSITION, DENSITY, series))
+    caption = "The stationary density in three conventions, with simulated histograms. "
+    return Chart("conventions", caption + setting(engine, without=("convention",)), engine, panels)
+
+
+def bias(engine: Engine, sampler: Sampler) -> Chart:
+    panels = []
+    for scheme in ("euler", "plain"):
+        series = []
+        for label, member in _in_each_convention(engine).items():
+            steps = default_step(engine) * 2.0 ** np.arange(5)
+            series += sampler.points(label, steps, partial(_bias_at, sampler, member, scheme))
+        axes = ("time step $\\Delta t$", "bias of the current (%)")
+        panels.append(Panel(f"{scheme} scheme", *axes, series, log_x=True))
+    caption = (
+        f"Simulated less exact current for the {profile_name(engine)} profile, as a share of "
+        "max(|J|, 0.1/γR). (a) The euler scheme, which treats temperature jumps exactly. "
+        "(b) Textbook Euler–Maruyama, which cannot see them. Note the scales. "
+    )
+    return Chart("bias", caption + setting(engine, without=("convention",)), engine, panels)
+
+
+def _bias_at(sampler: Sampler, engine: Engine, scheme: str, dt: float, seed: int) -> Estimate:
+    exact = solve(engine)
+    current = sampler.run(engine, seed, dt=dt, scheme=scheme).current
+    percent = 100 / exact.current_scale
+    return Estimate((current.value - exact.current) * percent, current.error * percent)
+
+
+def power(engine: Engine, sampler: Sampler) -> Chart:
+    series, notes = [], []
+    for name, member in profiles(engine).items():
+        unloaded = solve(member.replace(load=0.0))
+        if unloaded.stall_force * engine.length <= 1e-9 * engine.barrier:
+            notes.append(f"The {name} profile is left out: it lifts no load.")
+            continue
+        loads = np.linspace(0, unloaded.stall_force, 61)
+        series.append(Series(name, loads, [solve(member.replace(load=f)).power for f in loads]))
+        measure = partial(_power_at, sampler, member, unloaded.current)
+        series += sampler.points(name, loads[[8, 19, 41, 52]], measure)
+        best = optimize(member, "power", over=("load",))
+        series.append(Series(name, best.load, best.value, kind="optimum"))
+    caption = "Power against load, from no load to stall, with simulated points and the maxima. "
+    caption += setting(engine, without=("load",))
+    panel = Panel("power", "load $f$", "power $fLJ$", series)
+    return Chart("power", caption, engine, [panel], notes=tuple(notes))
+
+
+def _power_at(sampler: Sampler, engine: Engine, peak: float, load: float, seed: int) -> Estimate:
+    current = sampler.current(engine.replace(load=load), peak / 2, seed)
+    work = load * engine.length
+    return Estimate(work * current.value, work * current.error)
+
+
+def optima(engine: Engine, _sampler: Sampler) -> Chart:
+    panels, values, notes = [], [], []
+    for objective in OBJECTIVES:
+        name = objective.replace("-", " ").replace("shannon", "Shannon")
+        try:
+            best = optimize(engine, objective)
+        except InputError as error:
+            notes.append(f"The {name} is left out. {error}")
+            continue
+        curve = temperature_curve("", best.engine)
+        panels.append(Panel(name, POSITION, TEMPERATURE, [curve]))
+        direction = ", running backwards" if solve(best.engine).current < 0 else ""
+        values.append(f"{name} {best.value:.4g}{'' if objective == 'efficiency' else direction}")
+    caption = (
+        "The temperature profile that maximises each objective between the baths. At a fixed "
+        f"positive load, power has the optimum of the current. Maxima: {'; '.join(values)}. "
+    )
+    return Chart("optima", caption + setting(engine), engine, panels, notes=tuple(notes))

@@ -1,0 +1,146 @@
+"""The paper's five figures, with simulated points wherever walkers can check a curve."""
+
+from functools import partial
+
+import numpy as np
+
+from analytic.optimize import optimize
+from analytic.stationary import solve
+from compare.claims.printed import activation_temperature
+from figures.catalogue.chart import Chart, Panel, Series
+from figures.catalogue.families import (
+    DENSITY,
+    POSITION,
+    PROFILES,
+    TEMPERATURE,
+    density_curve,
+    profiles,
+    setting,
+    temperature_curve,
+)
+from figures.catalogue.sampling import Sampler
+from heatengine.engine import Engine
+from heatengine.errors import InputError
+from sde.estimate import Estimate
+
+PENALTIES = (1e-4, 1e-3, 1e-2, 0.1, 3.0)
+
+
+def model(engine: Engine, _sampler: Sampler) -> Chart:
+    potential = Series("", *engine.potential_energy.trace())
+    temperatures = [temperature_curve(*member) for member in profiles(engine).items()]
+    panels = [
+        Panel("potential", POSITION, "potential $U_s$", [potential]),
+        Panel("temperature", POSITION, TEMPERATURE, temperatures),
+    ]
+    caption = (
+        "(a) One period of the potential, without the load. (b) The temperature profiles. A "
+        "profile that ends colder than it starts jumps back at x = L. "
+    )
+    unused = ("load", "friction", "convention")
+    return Chart("model", caption + setting(engine, without=unused), engine, panels)
+
+
+def efficiency(engine: Engine, sampler: Sampler) -> Chart:
+    ratios = np.r_[np.geomspace(0.002, 0.05, 12, endpoint=False), np.linspace(0.05, 1, 39)]
+    series = []
+    for name in PROFILES:
+        at_ratio = partial(_with_ratio, profiles(engine)[name])
+        series.append(Series(name, ratios, [solve(at_ratio(r)).efficiency for r in ratios]))
+        measure = partial(_efficiency_at_ratio, sampler, profiles(engine)[name])
+        series += sampler.points(name, (0.2, 0.4, 0.6, 0.8), measure)
+    panel = Panel(
+        "efficiency", "temperature ratio $T_c/T_h$", "efficiency at stall $\\eta$", series
+    )
+    caption = (
+        "Quasistatic efficiency against the ratio of the baths. Points: work over climb at the "
+        "load where the simulated current changes sign. "
+    )
+    return Chart("efficiency", caption + setting(engine, without=("cold", "load")), engine, [panel])
+
+
+def _with_ratio(engine: Engine, ratio: float) -> Engine:
+    return engine.override({"temperature.cold": float(ratio) * engine.hot})
+
+
+def _efficiency_at_ratio(sampler: Sampler, engine: Engine, ratio: float, seed: int) -> Estimate:
+    return sampler.efficiency(_with_ratio(engine, ratio), seed)
+
+
+def barrier(engine: Engine, sampler: Sampler) -> Chart:
+    barriers = np.linspace(0, 5 * engine.hot * engine.boltzmann, 81)
+    barriers[0] = 1e-6 * barriers[1]  # a flat potential has no shape to rescale
+    estimated, exact, notes = [], [], []
+    for name, member in profiles(engine).items():
+        scale = activation_temperature(member)
+        estimated.append(Series(name, barriers, barriers / scale * np.exp(1 - barriers / scale)))
+        estimated.append(Series(name, scale, 1.0, kind="optimum"))
+        currents = np.array([solve(_with_barrier(member, u)).current for u in barriers])
+        exact.append(Series(name, barriers, currents))
+        measure = partial(_current_at_barrier, sampler, member, float(np.abs(currents).max()))
+        exact += sampler.points(name, barriers[8::16], measure)
+        try:
+            best = optimize(member, "current", over=("barrier",))
+            exact.append(Series(name, best.barrier, best.value, kind="optimum"))
+        except InputError as error:
+            notes.append(f"No best barrier is marked for the {name} profile. {error}")
+    panels = [
+        Panel("activation estimate", "barrier $U_0$", "estimate, $J/J_\\mathrm{max}$", estimated),
+        Panel("exact current", "barrier $U_0$", "current $J$", exact),
+    ]
+    caption = (
+        "Current against barrier. (a) The activation estimate J ∝ U₀ exp(−U₀/T_act), each curve "
+        "divided by its maximum. (b) The exact current, with simulated points. Dotted lines mark "
+        "the maxima. "
+    )
+    caption += setting(engine, without=("barrier",))
+    return Chart("barrier", caption, engine, panels, notes=tuple(notes))
+
+
+def _with_barrier(engine: Engine, height: float) -> Engine:
+    return engine.override({"potential.barrier": float(height)})
+
+
+def _current_at_barrier(
+    sampler: Sampler, engine: Engine, peak: float, height: float, seed: int
+) -> Estimate:
+    return sampler.current(_with_barrier(engine, height), peak, seed)
+
+
+def densities(engine: Engine, sampler: Sampler) -> Chart:
+    family = profiles(engine, ("piecewise", "exponential"))
+    notes: tuple[str, ...] = ()
+    if engine.a == 0:
+        notes = ("At a = 0 no temperature profile compensates the potential.",)
+    else:
+        family["compensating"] = profiles(engine, ("compensating",))["compensating"]
+        if engine.barrier > engine.a * engine.boltzmann * (engine.hot - engine.cold):
+            notes = ("The compensating profile is clipped, so its density is not uniform.",)
+    series = []
+    for name, member in family.items():
+        series += [density_curve(name, member), *sampler.density(name, member)]
+    caption = (
+        "Stationary densities, with simulated histograms. The density jumps where the temperature "
+        "does, since T^a P is continuous. "
+    )
+    panel = Panel("density", POSITION, DENSITY, series)
+    return Chart("densities", caption + setting(engine), engine, [panel], notes=notes)
+
+
+def penalty(engine: Engine, _sampler: Sampler) -> Chart:
+    family = profiles(engine)
+    series = []
+    for weight in PENALTIES:
+        # The penalty is per length, so μ/L is what shapes the optimum.
+        best = optimize(
+            family["piecewise"], "efficiency", smoothness=weight * engine.length, fixed_ends=True
+        )
+        series.append(temperature_curve(f"μ/L = {weight:g}", best.engine))
+    series += [temperature_curve(name, family[name], "limit") for name in PROFILES[:2]]
+    caption = (
+        "Profiles that maximise η − μ∫(∂ ln T)² dx with T(0) hot and T(L) cold. They go from the "
+        "step at small μ to the exponential at large μ. "
+    )
+    caption += setting(engine, without=("load", "friction", "convention"))
+    panel = Panel("temperature", POSITION, TEMPERATURE, series)
+    return Chart("penalty", caption, engine, [panel], ordered=True)

@@ -1,0 +1,91 @@
+"""The simulated points of a figure."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from analytic.stationary import solve
+from compare.measure import measure_current, simulate_weighted
+from compare.stall import efficiency_at, measure_stall
+from figures.catalogue.chart import Series
+from heatengine.engine import Engine
+from heatengine.errors import InputError
+from sde.estimate import Estimate
+from sde.seeds import derive_seed
+from sde.simulation import ENOUGH_CROSSINGS, Simulation, simulate
+
+PRECISION = 0.004
+"""The wanted error of a point, as a share of the height of its curve."""
+
+_BINS = 20
+_MOST_FAILURES = 2
+
+
+@dataclass
+class Sampler:
+    """Simulates for one figure. It gives up early on an engine that walkers cannot get round."""
+
+    seed: int
+    threads: int | None
+    enabled: bool = True
+    failures: list[str] = field(default_factory=list)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return tuple(f"Some simulated points are left out. {why}" for why in self.failures[:1])
+
+    def points(
+        self, label: str, xs: Iterable[float], measure: Callable[[float, int], Estimate]
+    ) -> list[Series]:
+        """`measure(x, seed)` at each x: one series, or none if nothing could be measured."""
+        found = []
+        for index, x in enumerate(xs):
+            if not self.enabled or len(self.failures) >= _MOST_FAILURES:
+                break
+            try:
+                estimate = measure(float(x), derive_seed(self.seed, label, index))
+            except InputError as error:
+                self.failures.append(str(error))
+            else:
+                found.append((x, estimate.value, estimate.error))
+        if not found:
+            return []
+        x, y, errors = np.transpose(found)
+        return [Series(label, x, y, errors, "simulated")]
+
+    def current(self, engine: Engine, height: float, seed: int) -> Estimate:
+        """The current at dt → 0, precise enough for a curve of this height."""
+        wanted = PRECISION * max(height, solve(engine).current_scale)
+        found = measure_current(engine, error=wanted, seed=seed, threads=self.threads)
+        if found.error > wanted:
+            raise InputError(f"{engine.label}: the time ran out before the current was precise.")
+        return found
+
+    def efficiency(self, engine: Engine, seed: int) -> Estimate:
+        stall = measure_stall(engine, precision=PRECISION, seed=seed, threads=self.threads)
+        if not stall.error <= 2 * PRECISION * abs(stall.value):
+            raise InputError(f"{engine.label}: the time ran out before the stall was located.")
+        return efficiency_at(engine, stall)
+
+    def run(self, engine: Engine, seed: int, **options: float | str) -> Simulation:
+        """One run at one dt. It must go round often enough for its errors to be trusted."""
+        found = simulate_weighted(engine, seed=seed, threads=self.threads, **options)
+        if found.crossings < ENOUGH_CROSSINGS:
+            raise InputError(f"{engine.label}: walkers went round only {found.crossings} times.")
+        return found
+
+    def density(self, label: str, engine: Engine, panel: str = "") -> list[Series]:
+        """L·P against x/L from a histogram."""
+        if not self.enabled or len(self.failures) >= _MOST_FAILURES:
+            return []
+        try:
+            seed = derive_seed(self.seed, label, panel)
+            bins = simulate(engine, bins=_BINS, seed=seed, threads=self.threads).density
+        except InputError as error:
+            self.failures.append(str(error))
+            return []
+        centres = (np.arange(_BINS) + 0.5) / _BINS
+        return [Series(label, centres, bins.probability * _BINS, bins.error * _BINS, "simulated")]

@@ -1,0 +1,94 @@
+"""Draw a `Chart`."""
+
+from __future__ import annotations
+
+from string import ascii_lowercase
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from figures import style
+
+if TYPE_CHECKING:
+    from figures.catalogue.chart import Chart, Panel, Series
+
+# A profile looks the same in every figure.
+_PROFILE_LOOKS = {"piecewise": 0, "exponential": 1, "linear": 2, "compensating": 4}
+_LIMIT_DASHES = (":", (0, (4, 3)))
+
+
+@style.styled
+def draw_chart(chart: Chart) -> Figure:
+    """The panels side by side, under one legend that can cover no curve."""
+    looks = _looks(chart)
+    labels = [label for label in looks if label]
+    count = len(chart.panels)
+    columns = len(labels) if count > 1 else 3 if len(labels) == 3 else 2
+    legend_rows = -(-len(labels) // columns) if labels else 0
+    height = (2.5 if count < 3 else 2.1) + 0.2 * legend_rows
+    figure, axes = style.new_figure(1, count, height=height, squeeze=False, sharey=count > 2)
+    for index, (panel, pair) in enumerate(zip(chart.panels, axes[0], strict=True)):
+        _draw_panel(pair, panel, looks)
+        if count > 1:
+            pair.set_title(f"({ascii_lowercase[index]}) {panel.name}")
+        if count > 2:
+            pair.label_outer()
+    if labels:
+        handles = [Line2D([], [], markerfacecolor="white", **looks[label]) for label in labels]
+        spacing = {"columnspacing": 1.0, "handlelength": 2.2, "handletextpad": 0.4}
+        figure.legend(handles, labels, loc="outside upper center", ncols=columns, **spacing)
+    return figure
+
+
+def _looks(chart: Chart) -> dict[str, dict[str, Any]]:
+    """The colour, dashes and marker of each label."""
+    series = [one for panel in chart.panels for one in panel.series]
+    limits = [one.label for one in series if one.kind == "limit"]
+    labels = list(dict.fromkeys(one.label for one in series if one.kind != "limit"))
+    simulated = {one.label for one in series if one.kind == "simulated"}
+    by_profile = "piecewise" in labels or "exponential" in labels
+    looks: dict[str, dict[str, Any]] = {}
+    for index, label in enumerate(labels):
+        number = _PROFILE_LOOKS.get(label, 3) if by_profile else index
+        if not label:
+            looks[label] = {"color": style.BLACK, "linestyle": "-"}
+        elif chart.ordered:
+            looks[label] = {"color": colormaps["viridis"](0.88 * index / (len(labels) - 1))}
+        else:
+            dashes = (*style.DASHES, "-")[number]
+            looks[label] = {"color": style.COLOURS[number], "linestyle": dashes}
+        if label in simulated:
+            looks[label]["marker"] = style.MARKERS[number]
+    for label, limit_dashes in zip(limits, _LIMIT_DASHES, strict=False):
+        looks[label] = {"color": style.BLACK, "linestyle": limit_dashes, "linewidth": 0.9}
+    return looks
+
+
+def _draw_panel(axes: Axes, panel: Panel, looks: dict[str, dict[str, Any]]) -> None:
+    has_curves = any(series.kind == "curve" for series in panel.series)
+    for series in panel.series:
+        _draw_series(axes, series, looks[series.label], joined=not has_curves)
+    if panel.log_x:
+        axes.set_xscale("log")
+        axes.axhline(0, color=style.GREY, linewidth=0.6, zorder=0)
+    elif any(series.kind == "optimum" for series in panel.series):
+        lowest, highest = axes.dataLim.intervaly
+        if lowest > -1e-3 * highest:
+            axes.set_ylim(bottom=0)
+    axes.set(xlabel=panel.x_label, ylabel=panel.y_label)
+
+
+def _draw_series(axes: Axes, series: Series, look: dict[str, Any], joined: bool) -> None:
+    x, y = np.atleast_1d(series.x), np.atleast_1d(series.y)
+    if series.kind == "simulated":
+        line = {"linewidth": 0.8} if joined else {"linestyle": "none"}
+        style.draw_estimates(axes, x, y, series.error, **{**look, **line})
+    elif series.kind == "optimum":
+        axes.vlines(x, 0, y, colors=look["color"], linestyles=":", linewidth=0.8)
+        axes.plot(x, y, color=look["color"], marker="*", markersize=6, zorder=4)
+    else:
+        axes.plot(x, y, **{**look, "marker": ""})

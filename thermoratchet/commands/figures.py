@@ -1,0 +1,57 @@
+"""`thermoratchet figures`."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from thermoratchet.options import EngineFlags, Seed, Threads
+from thermoratchet.output import FolderOutput
+from thermoratchet.terminal import show_progress
+
+_DEFAULT_FOLDER = Path("thermoratchet-figures")  # a folder `figures` could shadow the package
+
+
+def figures(
+    flags: EngineFlags,
+    out: FolderOutput,
+    only: Annotated[
+        list[str] | None,
+        Option(
+            metavar="NAME",
+            help="Make only this figure: model, efficiency, barrier, densities, penalty, "
+            "conventions, bias, power or optima. May be repeated.",
+        ),
+    ] = None,
+    simulate: Annotated[bool, Option(help="Whether to add the simulated points.")] = True,
+    seed: Seed = None,
+    threads: Threads = None,
+) -> None:
+    """Draw the paper's five figures and four more, as PDF and PNG with their data as CSV.
+
+    They go into --output, or else into thermoratchet-figures. The parameters are those of the
+    paper's captions, except where an engine file or a flag sets them.
+
+    Example: thermoratchet figures --only barrier --hot 4 --output pictures
+    """
+    folder = out.output or _DEFAULT_FOLDER
+    out = replace(out, output=folder)
+    given = {"load": flags.load, "potential.barrier": flags.barrier}
+    keep = [key for key, value in given.items() if flags.file or value is not None]
+    engine = flags.engine(baths_are_bounds=True)
+    with show_progress() as progress:
+        from figures.catalogue import collection
+
+        result = collection.figures(
+            *only or (),
+            engine=engine,
+            keep=keep,
+            simulate=simulate,
+            seed=seed,
+            threads=threads,
+            progress=progress,
+        )
+        progress(1, "drawing")
+        result = result.save(folder)
+    out.deliver(result)
