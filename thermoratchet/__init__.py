@@ -59,10 +59,10 @@ if TYPE_CHECKING:
     from analytic.stationary import Solution, solve
     from compare.check import check
     from compare.claims.audit import Audit, claims
+    from compare.optimization import optimize
     from compare.sweep.result import Sweep
     from compare.sweep.run import load_sweep, sweep
     from compare.userdata.assessment import Assessment
-    from compare.optimization import optimize
     from compare.validation import Validation, validate
     from compare.verdict import Verdict
     from figures.catalogue.chart import Chart

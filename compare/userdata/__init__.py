@@ -1,0 +1,1 @@
+"""Reads the output of other programs and reduces it to what `compare.check` judges."""

@@ -1,0 +1,229 @@
+"""Reduces correlated samples to independent groups, whose spread gives honest errors."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from compare.userdata.samples import Floats, Histogram, Trajectories, row_chunks
+from heatengine.engine import Engine
+from heatengine.errors import InputError
+from heatengine.results import Progress
+
+GROUPS = 64
+MIN_GROUPS = 8
+BURN_IN_RELAXATIONS = 10
+# Blocks of n relaxation times underestimate the variance by about 1/n.
+BLOCK_RELAXATIONS = 30
+
+
+@dataclass(frozen=True, eq=False)
+class Averages:
+    """Independent estimates: `density[group, bin]` as probabilities, and `current[group]`."""
+
+    edges: Floats
+    density: Floats
+    current: Floats | None
+    time: float = 0.0
+    """The time observed after the burn-in, summed over walkers."""
+    burn_in: float = 0.0
+    reliable: bool = True
+    """Whether there are enough independent groups to tell an error."""
+    notes: tuple[str, ...] = ()
+
+
+def average_trajectories(
+    data: Trajectories,
+    engine: Engine,
+    *,
+    relaxation: float,
+    speed: float,
+    bins: int,
+    burn_in: float | None,
+    progress: Progress | None = None,
+) -> Averages:
+    """Drop the burn-in, then average over groups of walkers or, if they are few, blocks of time.
+
+    `relaxation` and `speed` are the model's relaxation time and mean speed. The data's own
+    correlation time replaces the former when it is longer, as with a wrong unit of time.
+    """
+    length, interval = engine.length, data.interval
+    frames, walkers = data.positions.shape
+    _refuse_copies(data.positions)
+    relaxation = max(relaxation, _correlation_frames(data.positions, length) * interval)
+    if burn_in is None:
+        burn_in = BURN_IN_RELAXATIONS * relaxation
+    notes = []
+
+    skip = math.ceil(min(burn_in / interval, frames) - 1e-9)
+    duration = (frames - 1 - skip) * interval
+    blocks = max(
+        1, int(min(math.ceil(GROUPS / walkers), duration / relaxation / BLOCK_RELAXATIONS))
+    )
+    blocks = min(blocks, max(1, frames - 1 - skip))
+    reliable = skip < frames and blocks * walkers >= MIN_GROUPS
+    if not reliable:
+        blocks_needed = math.ceil(MIN_GROUPS / walkers) if walkers < MIN_GROUPS else 0
+        needed = burn_in + max(1, blocks_needed * BLOCK_RELAXATIONS) * relaxation
+        notes.append(
+            f"The record is too short to judge: it lasts {(frames - 1) * interval:.3g}, and the "
+            f"relaxation time is {relaxation:.3g}. Run each walker for at least {needed:.3g}."
+        )
+        skip = min(skip, frames // 2)
+    kept = data.positions[skip:]
+
+    wrapped = float(kept.max()) - float(kept.min()) <= length * (1 + 1e-4)
+    obstacle = _why_uncountable(kept, interval, engine, speed, wrapped)
+    if obstacle and reliable:
+        notes.append(obstacle)
+
+    teams = np.linspace(0, walkers, min(walkers, GROUPS) + 1).astype(int)
+    spans = np.linspace(0, len(kept) - 1, blocks + 1).astype(int)
+    counts, turns, times = [], [], []
+    for low, high in pairwise(teams):
+        for start, stop in pairwise(spans):
+            # Neighbouring blocks share a frame, so that no step between them is lost.
+            part = kept[start : stop + 1, low:high]
+            counts.append(_count(part[1:] if start else part, length, bins))
+            turns.append(_turns(part, length, wrapped))
+            times.append((stop - start) * (high - low) * interval)
+        if progress:
+            progress(high / walkers, "averaging the trajectories")
+    return Averages(
+        edges=np.linspace(0, length, bins + 1),
+        density=_ratios(np.array(counts), np.sum(counts, axis=1, keepdims=True)),
+        current=None if obstacle else _ratios(np.array(turns), np.array(times)),
+        time=float(np.sum(times)),
+        burn_in=skip * interval,
+        reliable=reliable,
+        notes=tuple(notes),
+    )
+
+
+def _ratios(totals: Floats, sizes: Floats) -> Floats:
+    """Values whose plain mean and standard error are those of Σ totals / Σ sizes."""
+    ratio = totals.sum(axis=0) / sizes.sum()
+    return ratio + (totals - ratio * sizes) / sizes.mean()
+
+
+def _count(positions: NDArray[Any], length: float, bins: int) -> Floats:
+    counts = np.zeros(bins)
+    for _, chunk in row_chunks(positions):
+        cells = (np.floor(chunk.ravel() * (bins / length)) % bins).astype(np.intp)
+        counts += np.bincount(cells, minlength=bins)
+    return counts
+
+
+def _turns(positions: NDArray[Any], length: float, wrapped: bool) -> float:
+    turns = float(np.sum(positions[-1].astype(float) - positions[0])) / length
+    if wrapped:
+        for _, chunk in row_chunks(positions, overlap=1):
+            turns -= float(np.rint(np.diff(chunk, axis=0) / length).sum())
+    return turns
+
+
+def _why_uncountable(
+    positions: NDArray[Any], interval: float, engine: Engine, speed: float, wrapped: bool
+) -> str | None:
+    """Wrapped positions tell the turns only if no walker goes half a period between frames."""
+    if len(positions) < 2:
+        return "A single frame after the burn-in shows no current."
+    if not wrapped:
+        return None
+    long_steps = 0
+    for _, chunk in row_chunks(positions, overlap=1):
+        steps = np.diff(chunk, axis=0) / engine.length
+        long_steps += int(np.count_nonzero(np.abs(steps - np.rint(steps)) > 0.4))
+    diffusion = engine.thermal_energy.maximum / engine.friction
+    # A normal step lies within 4 standard deviations, and within 3.2 all but 0.14% of the time.
+    reach = speed * interval + 4 * math.sqrt(2 * diffusion * interval)
+    if reach <= engine.length / 2 and long_steps <= 0.002 * positions[1:].size:
+        return None
+    safe = min(engine.length**2 / (200 * diffusion), interval / 2)
+    safe = min(safe, 0.1 * engine.length / speed) if speed else safe
+    return (
+        f"The positions lie within one period, as if wrapped, and frames {interval:.3g} apart are "
+        f"too sparse to count turns. Save unwrapped positions, or a frame every {safe:.2g}."
+    )
+
+
+def _correlation_frames(positions: NDArray[Any], length: float) -> float:
+    """The lag at which the correlation of exp(2πix/L) falls to 1/e, within a factor of 1.3."""
+    late = positions[len(positions) // 2 :, :256]
+    count = max(1, 50_000 // late.shape[1])
+    lag = 1
+    while lag < len(late) / 2:
+        rows = np.linspace(0, len(late) - 1 - lag, min(count, len(late) - lag)).astype(int)
+        before, after = (np.exp(2j * np.pi / length * late[r]) for r in (rows, rows + lag))
+        if np.mean(np.abs(after - before) ** 2) >= 2 * (1 - 1 / math.e) * np.var(before):
+            return lag if lag > 1 else 0
+        lag = math.ceil(1.3 * lag)
+    return lag - 1
+
+
+def _refuse_copies(positions: NDArray[Any]) -> None:
+    """Walkers that share their noise merge, and would pass for independent evidence."""
+    frames, walkers = positions.shape
+    if frames < 32:
+        return
+    sample = positions[np.linspace(frames // 2, frames - 1, 16).astype(int), :1024]
+    if not np.ptp(sample, axis=0).any():
+        raise InputError("The positions never change, so these are not Brownian trajectories.")
+    distinct = np.unique(sample, axis=1).shape[1]
+    if distinct < min(walkers, 1024):
+        raise InputError(
+            f"Only {distinct} of the first {min(walkers, 1024)} walkers differ; the others are "
+            "copies. Give every walker its own random numbers."
+        )
+
+
+def average_histogram(data: Histogram, errors: Floats, bins: int) -> Averages:
+    """Merge down to `bins` bins, and make groups whose spread stands for the bins' `errors`.
+
+    The columns of a Hadamard matrix have zero mean and are orthogonal, so the groups have exactly
+    the covariance of independent bins, less the part that normalising takes out.
+    """
+    from scipy.linalg import hadamard
+
+    size, total = data.weights.size, data.weights.sum()
+    cuts = np.linspace(0, size, min(size, bins) + 1).round().astype(int)
+    probability = np.add.reduceat(data.weights, cuts[:-1]) / total
+    spread = np.sqrt(np.add.reduceat(errors**2, cuts[:-1])) / total
+    groups = max(GROUPS, 2 ** probability.size.bit_length())
+    noise = hadamard(groups)[:, 1 : probability.size + 1] * spread * math.sqrt(groups - 1)
+    noise -= probability * noise.sum(axis=1, keepdims=True)
+    return Averages(data.edges[cuts], probability + noise, None)
+
+
+def histogram_errors(data: Histogram, samples: float | None) -> tuple[Floats, str]:
+    """The standard error of each bin's weight, and the assumption behind it, in words."""
+    weights, total = data.weights, float(data.weights.sum())
+    if samples is not None:
+        assumption = f"Errors assume {samples:.3g} independent samples, as given."
+    elif data.errors is not None:
+        return data.errors, "The histogram's own errors are assumed independent from bin to bin."
+    else:
+        if (weights == np.rint(weights)).all() and total > 10 * weights.size:
+            samples, source = total, "the sum of the counts"
+        else:
+            samples, source = _samples_from_roughness(data), "as the scatter between bins suggests"
+        assumption = (
+            f"A histogram shows no correlations, so errors assume {samples:.3g} independent "
+            f"samples ({source}). If the samples are close in time the true errors are larger: "
+            "give the independent number with --samples, or check the trajectories."
+        )
+    return np.sqrt(weights * total / samples), assumption
+
+
+def _samples_from_roughness(data: Histogram) -> float:
+    """Second differences of √p have variance 6/(4N). The median passes over jumps and kinks."""
+    widths = np.diff(data.edges)
+    root = np.sqrt(data.weights / data.weights.sum() * widths.mean() / widths)
+    curvature = np.abs(np.diff(root, 2))[root[1:-1] > 0]
+    scatter = float(np.median(curvature)) / 0.6745 if curvature.size else 1.0
+    return 1.5 / max(scatter, 1e-6) ** 2

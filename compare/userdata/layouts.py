@@ -1,0 +1,246 @@
+"""Works out what a table of numbers holds: trajectories, wide or long, or a histogram."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from compare.userdata.samples import Floats, Histogram, Trajectories
+from heatengine.errors import InputError
+
+LAYOUTS = ("wide", "long", "positions", "histogram")
+
+_ROLES = {
+    "time": {"t", "time", "times"},
+    "step": {"step", "steps", "timestep", "frame", "iteration"},
+    "walker": {"walker", "id", "particle", "trajectory", "traj", "replica", "run", "path"},
+    "position": {"x", "position", "pos"},
+    "weight": {"count", "counts", "frequency", "probability", "prob", "hist", "histogram"},
+    "density": {"density", "pdf", "rho", "p"},
+    "error": {"error", "err", "sem", "stderr", "sigma"},
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """`values[row, column]`, with the header and each row's line in the file where known."""
+
+    values: NDArray[Any]
+    names: Sequence[str] = ()
+    lines: Sequence[int] | NDArray[Any] | None = None
+
+    def find(self, *roles: str) -> int | None:
+        """The first column whose name, less its unit, has one of `roles`, in that order."""
+        words = [re.split(r"[\s(\[/_]", name.strip().lower())[0] for name in self.names]
+        found = (i for role in roles for i, word in enumerate(words) if word in _ROLES[role])
+        return next(found, None)
+
+    def column(self, index: int) -> Floats:
+        column = np.asarray(self.values[:, index], dtype=float)
+        if (bad := ~np.isfinite(column)).any():
+            row = int(bad.argmax())
+            what = "nan or empty" if np.isnan(column[row]) else column[row]
+            raise InputError(
+                f"{self.place(row)}: column {index + 1} is {what}. Every cell must be a "
+                "finite number; if the integrator diverged, try a smaller step."
+            )
+        return column
+
+    def place(self, row: int) -> str:
+        return f"Row {row + 1}" if self.lines is None else f"Line {self.lines[row]}"
+
+
+def interpret(
+    table: Table, length: float, dt: float | None, layout: str | None
+) -> Trajectories | Histogram:
+    layout = layout or _guess_layout(table, length, dt)
+    if layout not in LAYOUTS:
+        raise InputError(f"The layout is {layout!r}, but must be one of {', '.join(LAYOUTS)}.")
+    if layout != "positions" and (len(table.values) < 2 or table.values.shape[1] < 2):
+        raise InputError(f"The layout {layout} needs at least two rows and two columns.")
+    if layout == "histogram":
+        return _histogram(table, length)
+    if layout == "long":
+        return _long(table, dt)
+    if layout == "wide":
+        return _wide(table, dt)
+    if dt is None:
+        raise InputError(
+            "The data have no time column. Give the time between rows with --dt, or say what the "
+            f"columns are with --layout ({', '.join(LAYOUTS)})."
+        )
+    _refuse_transposed(table.values, length)
+    return Trajectories(table.values, dt)
+
+
+def _guess_layout(table: Table, length: float, dt: float | None) -> str:
+    rows, columns = table.values.shape
+    clock = table.find("time", "step")
+    if columns == 1 or rows < 2:
+        return "positions"
+    if clock is None and table.find("weight", "density") is not None:
+        return "histogram"
+    if clock is not None:
+        named = table.find("walker") is not None and table.find("position") is not None
+        return "long" if named or _long_columns(table) else "wide"
+    if _long_columns(table):
+        return "long"
+    first = table.column(0)
+    # Times never go back for long, and a Brownian path does so every other step.
+    if rows < 4 or np.mean(np.diff(first) > 0) < 0.9:
+        return "positions"
+    one_period = length * (rows - 1.5) / rows <= first[-1] - first[0] <= length * 1.001
+    if dt is None and columns <= 3 and one_period and (table.values[:, -1] >= 0).all():
+        return "histogram"
+    return "wide"
+
+
+def _long_columns(table: Table) -> tuple[int, int] | None:
+    """The walker and time columns, if the first two of three are labels that keep recurring."""
+    if table.values.shape[1] != 3:
+        return None
+    pair = table.column(0), table.column(1)
+    distinct = [np.unique(column).size for column in pair]
+    if math.prod(distinct) > 4 * len(table.values):
+        return None
+    whole = [i for i in (0, 1) if (pair[i] == np.rint(pair[i])).all()]
+    whole = [i for i in whole if i != table.find("time", "step")]
+    if not whole:
+        return None
+    walker = table.find("walker") if table.find("walker") in whole else whole[0]
+    return (0, 1) if walker == 0 and distinct[1] > 1 else (1, 0)
+
+
+def _wide(table: Table, dt: float | None) -> Trajectories:
+    clock = table.find("time", "step") or 0
+    others = [i for i in range(table.values.shape[1]) if i not in (clock, table.find("step"))]
+    # A row counter, such as the index that pandas writes, is not a walker.
+    others = [i for i in others if not (np.diff(table.column(i)[:64]) == 1).all()]
+    if not others:
+        raise InputError("The table has times, but no column of positions.")
+    interval, notes = _interval(table, clock, np.arange(len(table.values)), dt)
+    together = others[-1] - others[0] + 1 == len(others)
+    positions = table.values[:, others[0] : others[-1] + 1] if together else table.values[:, others]
+    return Trajectories(positions, interval, notes)
+
+
+def _long(table: Table, dt: float | None) -> Trajectories:
+    walker, clock, place = table.find("walker"), table.find("time", "step"), table.find("position")
+    if walker is None or clock is None or place is None:
+        if table.values.shape[1] != 3:
+            raise InputError("Long form needs three columns, or columns named walker, time and x.")
+        (walker, clock), place = _long_columns(table) or (0, 1), 2
+    labels, times = table.column(walker), table.column(clock)
+    order = np.lexsort((times, labels))
+    _, starts, sizes = np.unique(labels[order], return_index=True, return_counts=True)
+    frames = int(sizes.min())
+    if frames < 2 or frames * sizes.size < len(order) / 2:
+        raise InputError(
+            f"Walker {labels[order[starts[sizes.argmin()]]]:g} has {frames} rows and another has "
+            f"{sizes.max()}. Walkers are cut to the shortest, so leave out the short ones."
+        )
+    rows = order[starts + np.arange(frames)[:, None]]
+    interval, notes = _interval(table, clock, rows, dt)
+    if rows.size < len(order):
+        notes += (f"The walkers differ in length, and are cut to the shortest: {frames} rows.",)
+    return Trajectories(table.column(place)[rows], interval, notes)
+
+
+def _interval(
+    table: Table, clock: int, rows: NDArray[Any], dt: float | None
+) -> tuple[float, tuple[str, ...]]:
+    """The time between frames, from the times at `rows[frame]` or `rows[frame, walker]`."""
+    times = table.column(clock)[rows]
+    gaps = np.diff(times, axis=0)
+    usual = float(np.median(gaps))
+    # Printed times are rounded, so only a gap that is far out counts as a fault.
+    if (bad := (np.abs(gaps - usual) > 0.6 * usual) | (gaps <= 0)).any():
+        raise InputError(
+            f"{table.place(int(rows[1:][bad][0]))}: the time goes from {times[:-1][bad][0]:g} to "
+            f"{times[1:][bad][0]:g}, but frames must be evenly spaced and in order (most are "
+            f"{usual:g} apart). Look for lost or repeated rows, or times with too few digits."
+        )
+    interval = float(gaps.mean())
+    counts_steps = clock == table.find("step")
+    if dt is None:
+        if counts_steps:
+            raise InputError(
+                f"The column {table.names[clock]!r} counts steps. Give the time between rows "
+                "with --dt."
+            )
+        return interval, ()
+    if math.isclose(dt, interval, rel_tol=1e-3) or counts_steps:
+        return dt, ()
+    if clock != table.find("time") and (times == np.rint(times)).all():
+        return dt, (f"Column {clock + 1} is taken to count steps, with {dt:g} between rows.",)
+    raise InputError(
+        f"dt is {dt:g}, but the time column has rows {interval:g} apart. dt is the time between "
+        "rows, not the integrator's step: leave it out."
+    )
+
+
+def _refuse_transposed(positions: NDArray[Any], length: float) -> None:
+    """Paths are smooth in time and unrelated between walkers."""
+    corner = np.asarray(positions[-200:, -200:], dtype=float) / length
+    if corner.shape[1] < 50 or len(corner) < 2 or not np.isfinite(corner).all():
+        return
+    down, across = (np.abs(np.diff(corner, axis=axis)).mean() for axis in (0, 1))
+    if across < 0.5 * down and np.abs(np.diff(corner.mean(axis=0))).mean() < 0.5 * down:
+        steps = np.diff(corner, axis=0)
+        if np.abs(np.diff(steps, axis=1)).mean() < 0.7 * np.abs(steps).mean():
+            raise InputError(
+                f"The data have the shape {positions.shape}, and each row looks like one "
+                "trajectory. Rows must be times and columns walkers: save the transpose."
+            )
+
+
+def _histogram(table: Table, length: float) -> Histogram:
+    """Columns (x, value) or (left, right, value), and optionally an error after them."""
+    columns = table.values.shape[1]
+    first, second = table.column(0), table.column(1)
+    if columns >= 3 and np.allclose(first[1:], second[:-1], rtol=0, atol=1e-4 * length):
+        edges, notes, start = np.append(first, second[-1]), (), 2
+        return _binned(table, edges, start, notes)
+    spacing = (first[-1] - first[0]) / (first.size - 1)
+    if not (spacing > 0 and np.abs(np.diff(first) - spacing).max() < 0.2 * spacing):
+        raise InputError(
+            "The histogram's positions do not increase evenly. For uneven bins give three "
+            "columns: left edge, right edge and count."
+        )
+    left, kind = first[0] - spacing / 2, "centres"
+    origins = [0, -length / 2]
+    if any(abs(first[0] - origin) < 0.05 * spacing for origin in origins):
+        left, kind = first[0], "left edges"
+    elif any(abs(first[0] - spacing - origin) < 0.05 * spacing for origin in origins):
+        left, kind = first[0] - spacing, "right edges"
+    note = f"The data are read as a histogram, with the bins' {kind} in the first column."
+    return _binned(table, left + spacing * np.arange(first.size + 1), 1, (note,))
+
+
+def _binned(table: Table, edges: Floats, start: int, notes: tuple[str, ...]) -> Histogram:
+    columns = table.values.shape[1]
+    value = table.find("weight", "density") or start
+    error = table.find("error")
+    if not table.names and columns == start + 2:
+        error = start + 1
+        notes += (f"Column {error + 1} is read as the standard error of column {value + 1}.",)
+    elif columns > start + 1 and table.find("weight", "density") is None and error is None:
+        raise InputError("Name the histogram's column count, probability or density.")
+    errors = None if error is None else table.column(error)
+    return histogram_of(table.column(value), edges, errors, notes)
+
+
+def histogram_of(
+    values: Floats, edges: Floats, errors: Floats | None = None, notes: tuple[str, ...] = ()
+) -> Histogram:
+    """Values that integrate to one are a density; any others are the weights of the bins."""
+    widths = np.diff(edges)
+    if widths.shape != values.shape or not math.isclose(values @ widths, 1, rel_tol=1e-3):
+        return Histogram(edges, values, errors, notes)
+    return Histogram(edges, values * widths, None if errors is None else errors * widths, notes)
