@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analytic.integrals import Ring, stationary_state
+from analytic.integrals import stationary_state
 from analytic.quadrature import Array, interpolate
 from analytic.stall import stall
 from heatengine.engine import Engine
@@ -139,6 +139,8 @@ def solve(engine: Engine, bins: int = 40) -> Solution:
     density = np.exp(log_density)
     fractions = np.arange(bins + 1) / bins
     probability = np.add.reduceat(panels.each(density), panels.edges.searchsorted(fractions[:-1]))
+    # The term ∮aT′/T, jumps included, is zero. Summing it would only add its rounding.
+    entropy_per_turn = panels.integral(panels.slope / panels.temperature)
     stalled = stall(engine, panels)
     return Solution(
         engine=engine,
@@ -151,7 +153,7 @@ def solve(engine: Engine, bins: int = 40) -> Solution:
         efficiency=stalled.efficiency,
         power=engine.load * current * length + 0.0,  # adding 0 turns −0 into 0
         entropy_production=safe_exp(log_dissipation + log_rate),
-        entropy_extraction=current * _entropy_per_turn(engine, ring) + 0.0,
+        entropy_extraction=0.0 - current * entropy_per_turn,
         shannon_entropy=math.log(length) - panels.integral(density * log_density),
         diffusion=safe_exp(log_spread + log_diffusivity),
         current_scale=max(abs(current), 0.1 * safe_exp(log_rate - state.log_resistance)),
@@ -159,15 +161,6 @@ def solve(engine: Engine, bins: int = 40) -> Solution:
         _panel_edges=panels.edges,
         _log_density=log_density,
     )
-
-
-def _entropy_per_turn(engine: Engine, ring: Ring) -> float:
-    """−∮(U′ + aT′)/T dx, with the delta functions that T′ has at jumps."""
-    panels, thermal = ring.panels, engine.thermal_energy
-    warming = thermal.slope(panels.nodes.ravel()).reshape(panels.nodes.shape)
-    _, left, right = thermal.jumps()
-    smooth = panels.integral((panels.slope + engine.a * warming) / panels.temperature)
-    return -smooth - engine.a * float(np.log(right / left).sum())
 
 
 def log_drive(affinity: float) -> float:

@@ -18,6 +18,8 @@ _PICTURES = {
     "Assessment": "figures.assessment:draw_assessment",
     "Chart": "figures.charts:draw_chart",
     "Engine": "figures.densities:draw_engine",
+    "ConventionStudy": "figures.studies:draw_conventions",
+    "Convergence": "figures.studies:draw_convergence",
     "Solution": "figures.densities:draw_solution",
     "Simulation": "figures.densities:draw_simulation",
     "Optimum": "figures.optima:draw_optimum",

@@ -30,6 +30,11 @@ _HOMES = {
     "check": "compare.check",
     "claims": "compare.claims.audit",
     "compensating": "heatengine.temperatures",
+    "barrier_derivative": "analytic.gradients",
+    "conventions": "compare.studies.conventions",
+    "convergence": "compare.studies.convergence",
+    "load_derivative": "analytic.gradients",
+    "temperature_gradient": "analytic.gradients",
     "exponential": "heatengine.temperatures",
     "figures": "figures.catalogue.collection",
     "formula": "heatengine.custom",
@@ -55,11 +60,14 @@ _HOMES = {
 __all__ = list(_HOMES)
 
 if TYPE_CHECKING:
+    from analytic.gradients import barrier_derivative, load_derivative, temperature_gradient
     from analytic.optimum import Optimum
     from analytic.stationary import Solution, solve
     from compare.check import check
     from compare.claims.audit import Audit, claims
     from compare.optimization import optimize
+    from compare.studies.conventions import conventions
+    from compare.studies.convergence import convergence
     from compare.sweep.result import Sweep
     from compare.sweep.run import load_sweep, sweep
     from compare.userdata.assessment import Assessment

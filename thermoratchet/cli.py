@@ -25,6 +25,8 @@ COMMANDS = (
     "validate",
     "solve",
     "simulate",
+    "conventions",
+    "convergence",
     "optimize",
     "check",
     "sweep",

@@ -1,0 +1,173 @@
+"""A convention study in words and tables."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from itertools import groupby
+from typing import TYPE_CHECKING
+
+from analytic.stationary import OBSERVABLES
+from compare.studies.discrimination import SCORE, Measurement
+from compare.verdict import Verdict
+from heatengine import conventions
+from heatengine.results import Grid
+
+if TYPE_CHECKING:
+    from compare.studies.convention_study import ConventionStudy
+
+INVARIANT = ("affinity", "stall_force", "efficiency")
+"""These are integrals of U′/T and U′ alone, so the same in every convention."""
+
+_NAMED = {0.0: "anti-Itô, a = 0", 0.5: "Strat., a = ½", 1.0: "Itô, a = 1"}
+_NOTICEABLE_CURRENT, _NOTICEABLE_DENSITY = 0.005, 0.01  # the default tolerances of `validate`
+
+
+def answer(study: ConventionStudy) -> str:
+    """Whether the convention matters, in a sentence."""
+    current, density = study.spread("current"), study.density_distance(0, 1)
+    thermal = study.engine.thermal_energy
+    if thermal.minimum == thermal.maximum:
+        return (
+            "The convention does not matter: the temperature is uniform, so nothing depends on a."
+        )
+    matters = current > _NOTICEABLE_CURRENT or density > _NOTICEABLE_DENSITY
+    return (
+        f"The convention {'matters' if matters else 'hardly matters'}: as a goes from 0 to 1, the "
+        f"current varies by {_percent(current)} and the density moves by {density:.2g} in total "
+        "variation."
+    )
+
+
+def findings(study: ConventionStudy) -> list[str]:
+    """What depends on a and by how much, what to measure, and what went amiss."""
+    steady = [_words(name) for name in OBSERVABLES if not study.spread(name)]
+    varying = [
+        f"{_words(name)} {_spread(study, name)}" for name in OBSERVABLES if study.spread(name)
+    ]
+    notes = [f"Independent of a: {', '.join(steady)}."]
+    if varying:
+        notes.append(f"Dependent on a, with their range: {', '.join(varying)}.")
+    notes += [_ranking(study), *_advice(study.measurements), *_design_notes(study)]
+    if study.validation:
+        verdict = study.validation.verdict
+        notes.append(f"Simulation against theory: {verdict}. Seed {study.seed}.")
+        if verdict is not Verdict.AGREE:
+            cases = [case for case in study.validation.cases if case.notes]
+            notes += [f"a = {case.engine.a:g}: {case.notes[-1]}" for case in cases]
+    if study.engine.frozen() is not study.engine:
+        notes.append(f"T(x) is held at the profile that compensates for a = {study.engine.a:g}.")
+    return [*notes, *study.remarks, *study.engine.notes]
+
+
+def grids(study: ConventionStudy) -> list[Grid]:
+    columns = ("quantity", *_NAMED.values())
+    named = [row for row in study.records() if row["a"] in _NAMED]
+
+    def line(title: str, key: str) -> tuple[str, ...]:
+        return (title, *("-" if row[key] is None else f"{row[key]:.6g}" for row in named))
+
+    exact = [(*line(_words(name), name), _spread(study, name)) for name in OBSERVABLES]
+    simulated = [
+        (_words(name), *(str(found.get(a, "-")) for a in _NAMED))
+        for name in OBSERVABLES
+        if (found := study.simulated(name))
+    ]
+    designs = [
+        line("best barrier", "best_barrier"),
+        line("  its current", "best_barrier_current"),
+        line("maximum power", "maximum_power"),
+        line("  its barrier", "maximum_power_barrier"),
+        line("  its load", "maximum_power_load"),
+        line("current, best profile", "best_profile_current"),
+    ] * bool(study.designs)
+    designs += [line(f"current, {name}", f"current_{name}") for name in study.standard_currents]
+    ways = [_measurement_row(way) for way in study.measurements]
+    tables = [
+        Grid("Exact", (*columns, "range"), exact),
+        Grid("Simulated", columns, simulated),
+        Grid("Designs", columns, designs),
+        Grid("Telling them apart", ("a", "measure", "predictions", "time needed"), ways),
+    ]
+    return [table for table in tables if table.rows]
+
+
+def _words(name: str) -> str:
+    return name.replace("_", " ").replace("shannon", "Shannon")
+
+
+def _percent(share: float) -> str:
+    return f"{float(f'{100 * share:.2g}'):g}%"
+
+
+def _spread(study: ConventionStudy, name: str) -> str:
+    spread = study.spread(name)
+    if not spread:
+        return "none"
+    return f"{spread:.2g} k_B" if name == "shannon_entropy" else _percent(spread)
+
+
+def _ranking(study: ConventionStudy) -> str:
+    stretches = [(order, list(run)) for order, run in groupby(study.solutions, study.ranking)]
+    if len(stretches) == 1:
+        return f"By current, the standard profiles rank {stretches[0][0]} at every a."
+    parts = [
+        f"{order} at a = {run[0]:.3g}" + (f" to {run[-1]:.3g}" if len(run) > 1 else "")
+        for order, run in stretches
+    ]
+    return f"By current, the ranking of the standard profiles depends on a: {'; '.join(parts)}."
+
+
+def _what(way: Measurement) -> str:
+    if way.region is None:
+        return "current"
+    start, stop = way.region
+    if start < stop:
+        return f"time in x = {start:.3g} to {stop:.3g}"
+    return f"time outside x = {stop:.3g} to {start:.3g}"
+
+
+def _measurement_row(way: Measurement) -> tuple[str, ...]:
+    told = math.isfinite(way.time)
+    return (
+        "{:g} or {:g}".format(*way.a),
+        _what(way) if told or way.region is None else "time in any region",
+        "{:.4g} or {:.4g}".format(*way.expected) if told else "equal",
+        f"{way.time:.3g}" if told else "never",
+    )
+
+
+def _advice(ways: Sequence[Measurement]) -> list[str]:
+    """How to tell Itô from Stratonovich, the usual question, and what the current cannot do."""
+    best, other = ways[:2]
+    if math.isinf(best.time):
+        return ["Neither the current nor the density tells the conventions apart."]
+    first, second = map(conventions.label, best.a)
+    what = "the current" if best.region is None else f"the share of {_what(best)}"
+    rival = "current" if other.region is None else "density"
+    slower = "cannot tell" if math.isinf(other.time) else f"would need {other.time:.3g}"
+    notes = [
+        f"To tell {first} from {second}, measure {what}. That takes a time of {best.time:.3g}, "
+        f"summed over particles in the steady state, for {SCORE:g} standard errors on each side; "
+        f"the {rival} {slower}."
+    ]
+    for way in ways[2:]:
+        if way.region is None and math.isinf(way.time) and math.isfinite(other.time):
+            notes.append("The current is the very same at a = {:g} and a = {:g}.".format(*way.a))
+    return notes
+
+
+def _design_notes(study: ConventionStudy) -> list[str]:
+    """Each remark of the optimiser once, with the conventions that it concerns."""
+    concerned: dict[tuple[str, str], list[str]] = {}
+    for design in study.designs:
+        remarks = design.optimum.notes if design.optimum else (design.reason,)
+        if design.optimum and not design.optimum.converged:
+            remarks = ("The search did not converge.", *remarks)
+        for remark in remarks:
+            if remark not in study.engine.notes:
+                concerned.setdefault((design.name, remark), []).append(f"{design.a:g}")
+    return [
+        f"{name.capitalize()}, a = {', '.join(values)}: {remark}"
+        for (name, remark), values in concerned.items()
+    ]

@@ -1,0 +1,109 @@
+"""`conventions`: does the stochastic convention matter for this engine?"""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from analytic.optimize import optimize
+from analytic.optimum import Optimum
+from analytic.stationary import solve
+from compare.studies.convention_study import DESIGNS, NAMED, ConventionStudy, Design
+from compare.studies.discrimination import measurements
+from compare.validation import PROFILES, Validation, validate
+from heatengine import temperatures
+from heatengine.engine import Engine
+from heatengine.errors import InputError, Interrupted
+from heatengine.results import Progress
+from sde import limits
+from sde.seeds import resolve_seed
+
+MOST_POINTS = 1001
+
+_BINS = 400
+_CELLS = 200
+
+
+def conventions(
+    engine: Engine,
+    *,
+    points: int = 11,
+    simulate: bool = True,
+    designs: bool = True,
+    max_seconds: float = 20,
+    seed: int | None = None,
+    threads: int | None = None,
+    progress: Progress | None = None,
+) -> ConventionStudy:
+    """Solve the engine at `points` values of a from 0 to 1, with its T(x) held as it is.
+
+    The three named conventions and the engine's own are always among them. At the named ones,
+    `simulate` validates the engine, for at most `max_seconds` each, and `designs` finds the best
+    barrier, the maximum power and the profile that carries most current.
+    """
+    points = limits.whole_number("points", points, 2, MOST_POINTS)
+    limits.positive_number("max_seconds", max_seconds)
+    seed, threads = resolve_seed(seed), limits.thread_count(threads)
+    fixed = engine.frozen()
+    values = sorted({*(k / (points - 1) for k in range(points)), *NAMED, engine.a})
+    family = {a: fixed.replace(convention=a) for a in values}
+    standard = [
+        fixed.replace(temperature=getattr(temperatures, name)(engine.hot, engine.cold))
+        for name in PROFILES
+    ]
+    study = ConventionStudy(
+        engine=engine,
+        solutions={a: solve(member, _BINS) for a, member in family.items()},
+        standard_currents={
+            name: {a: solve(member.replace(convention=a)).current for a in values}
+            for name, member in zip(PROFILES, standard, strict=True)
+        },
+        measurements=tuple(measurements(fixed, NAMED[::-1])),
+        seed=seed,
+    )
+    jobs = [(name, a) for name in DESIGNS for a in NAMED] if designs else []
+
+    def report(done: float, doing: str) -> None:
+        if progress:
+            progress((len(study.designs) + done) / (len(jobs) + len(NAMED) * simulate), doing)
+
+    try:
+        for name, a in jobs:
+            report(0, f"{name}, a = {a:g}")
+            study = replace(study, designs=(*study.designs, _design(name, family[a])))
+        if simulate:
+            named = [family[a] for a in NAMED]
+            study = _with_simulation(study, named, max_seconds, threads, report)
+    except KeyboardInterrupt as interruption:
+        partial = getattr(interruption, "partial", None)
+        validation = partial if isinstance(partial, Validation) else None
+        raise Interrupted(replace(study, validation=validation)) from None
+    return study
+
+
+def _design(name: str, engine: Engine) -> Design:
+    """An engine may have no such optimum, which is a finding and no reason to stop the study."""
+    objective, over = DESIGNS[name]
+    try:
+        optimum: Optimum = optimize(engine, objective, over=over, cells=_CELLS)
+    except InputError as refusal:
+        return Design(name, engine.a, None, str(refusal))
+    return Design(name, engine.a, optimum)
+
+
+def _with_simulation(
+    study: ConventionStudy,
+    engines: list[Engine],
+    max_seconds: float,
+    threads: int,
+    report: Callable[[float, str], None],
+) -> ConventionStudy:
+    try:
+        validation = validate(
+            engines,
+            max_seconds=max_seconds,
+            seed=study.seed,
+            threads=threads,
+            progress=lambda done, doing: report(done * len(engines), doing),
+        )
+    except InputError as refusal:
+        return replace(study, remarks=(f"Nothing was simulated. {refusal}",))
+    return replace(study, validation=validation)
