@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 # Spreadsheet error values such as #N/A are cells, not comments.
 _HASH = r"#(?!N/A|NV\b|[A-Z]+(/0)?[!?])"
-_COMMENT = re.compile(rf'\s*"?({_HASH}|[%@!&]|//)')
+_COMMENT = re.compile(rf'\s*"?({_HASH}|[%@!&]|//|```)')
 _TRAILING_COMMENT = re.compile(rf"(?<=[\d.])\s*({_HASH}|[%!]\s*[^\W\d]).*")
 _BLANK = re.compile(r'[\s,;|"\x1a]*$')
 _NUMBER = re.compile(

@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 from heatengine.curve import Array, Curve, Index, Polyline
 from heatengine.errors import InputError
 
-MAX_PIECES = 2000
+MAX_PIECES = 1000
 PROBES = 16384
 TOLERANCE = 1e-12
 
@@ -26,7 +26,9 @@ _TO_SERIES = np.linalg.inv(chebyshev.chebvander(_NODES, _ORDER - 1))
 _EDGE = 4e-15
 """Samples keep this far from a piece's ends, where the function may take either side's value."""
 _SLIVER = 1e-11
-"""A narrower piece is the rounding of a break point, or else the sign of a singularity."""
+"""A narrower piece is only the rounding of a break point."""
+_SINGULAR = 3e-8
+"""Pieces shrink without end towards a pole or a cusp. Two in a row this narrow show one."""
 
 
 class Chebyshev(Curve):
@@ -105,7 +107,7 @@ def fit(
     for stop in sorted({x / length for x in breaks} | {1.0}):
         while stop - start > _SLIVER:
             end, terms = fitter.longest_piece(start, stop)
-            slivers = slivers + 1 if terms is None else 0
+            slivers = slivers + 1 if end - start < _SINGULAR else 0
             narrow = narrow + 1 if end - start < 1e-5 else 0
             if slivers > 1 or narrow > 60:
                 raise InputError(
@@ -133,11 +135,14 @@ class _Fitter:
         grid = (np.arange(PROBES) + np.sqrt(0.2)) / PROBES
         values = self.sample(grid)
         self.size = float(np.abs(values).max())
-        extra = (
-            np.broadcast_to(function(landmarks * length), landmarks.shape)
-            if len(landmarks)
-            else landmarks
-        )
+        steps = np.diff(values)
+        turns = np.count_nonzero(np.diff(np.sign(steps[np.abs(steps) > TOLERANCE * self.size])))
+        if turns > MAX_PIECES:
+            raise InputError(
+                f"it turns up and down over {MAX_PIECES:,} times, or is noisy. "
+                "Smooth it, or give it as a table."
+            )
+        extra = np.broadcast_to(function(landmarks * length), landmarks.shape)
         defined = np.isfinite(extra)
         probes = np.concatenate([grid, landmarks[defined]])
         order = np.argsort(probes)
@@ -197,7 +202,8 @@ def _joined(knots: Array, series: Array, size: float) -> Curve:
     steepness = np.abs(curve.slope(knots[1:], "left")) + np.abs(
         np.roll(curve.slope(knots[:-1]), -1)
     )
-    gaps[np.abs(gaps) > 20 * TOLERANCE * size + 2 * _SLIVER * steepness] = 0
+    errors = 10 * TOLERANCE * size + 4e-14 * np.abs(series[1:]).sum(axis=0) / np.diff(knots)
+    gaps[np.abs(gaps) > errors + np.roll(errors, -1) + 2 * _SLIVER * steepness] = 0
     if not series[2:].any():
         return Polyline(knots, starts, stops + gaps)
     series[:2] += gaps / 2

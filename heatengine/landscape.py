@@ -118,8 +118,13 @@ def temperature_curve(shape: Shape, length: float) -> Curve:
     floor = 1e-12 * curve.maximum if isinstance(shape, Custom) else 0
     if curve.minimum <= max(floor, 0):
         s, values = curve.trace(2001)
-        lowest = curve.minimum if curve.minimum < -abs(floor) else 0
-        absolute_temperature(f"The temperature near x = {s[values.argmin()] * length:.4g}", lowest)
+        name = f"The temperature near x = {s[values.argmin()] * length:.4g}"
+        if curve.minimum >= -floor and floor > 0:
+            raise InputError(
+                f"{name} is 0, or under 1e-12 of its highest value. Temperatures are absolute: "
+                "keep it positive everywhere."
+            )
+        absolute_temperature(name, curve.minimum)
     return curve
 
 

@@ -162,7 +162,8 @@ def _parse_chunk(chunk: list[str], first: int, form: Dialect, path: Path) -> tup
         chunk, numbers = [t for t, keep in zip(chunk, kept, strict=True) if keep], numbers[kept]
         block = _parse_clean(chunk, form)
     if block is None:
-        rows = [_parse_row(text, form, path, n) for n, text in zip(numbers, chunk, strict=True)]
+        numbered = zip(numbers.tolist(), chunk, strict=True)
+        rows = [_parse_row(text, form, path, line) for line, text in numbered]
         block = np.array(rows).reshape(-1, form.width)
     return block, numbers
 
