@@ -11,6 +11,8 @@ from heatengine.curve import Array, Index, Polyline
 from heatengine.errors import InputError
 
 MAX_ROWS = 2_000_000
+MAX_MAGNITUDE = 1e150
+"""Larger numbers are some program's stand-in for infinity, and their slopes would overflow."""
 
 _SAME_PLACE = 1e-13
 """Rows closer than this share of the period differ by floating-point error only."""
@@ -64,12 +66,13 @@ class Rows:
         return f"{self.source}, line {self.lines[row]}"
 
     def _require_finite(self) -> None:
-        for row in np.flatnonzero(~(np.isfinite(self.x) & np.isfinite(self.values)))[:1]:
-            what, bad = ("the value", self.values) if np.isfinite(self.x[row]) else ("x", self.x)
+        good_x, good_value = np.abs([self.x, self.values]) <= MAX_MAGNITUDE
+        for row in np.flatnonzero(~(good_x & good_value))[:1]:
+            what, bad = ("the value", self.values) if good_x[row] else ("x", self.x)
             word = "nan or missing" if np.isnan(bad[row]) else bad[row]
             raise InputError(
-                f"{self.place(row)}: {what} is {word}, but every number must be finite. "
-                "Correct or delete that row."
+                f"{self.place(row)}: {what} is {word}, but every number must be finite "
+                f"(up to {MAX_MAGNITUDE:g}). Correct or delete that row."
             )
 
     def _require_order(self) -> None:

@@ -59,6 +59,7 @@ def test_resaved_table_reads_the_same(saved, form):
     ("content", "message"),
     [
         (CLEAN.replace("1250", "inf"), "line 3: the value is inf"),
+        (CLEAN.replace("1250", "1.7e308"), "line 3: the value is 1.7e"),
         (CLEAN.replace("1250", ""), "line 3: the value is nan or missing"),
         (CLEAN.replace("1250", "-4"), "line 3: the temperature is -4"),
         (CLEAN.replace("1250", "12_50"), "line 3: '12_50'"),
