@@ -16,6 +16,8 @@ _HOMES = {
     "Assessment": "compare.userdata.assessment",
     "Audit": "compare.claims.audit",
     "Chart": "figures.catalogue.chart",
+    "ConventionStudy": "compare.studies.convention_study",
+    "Convergence": "compare.studies.convergence",
     "Engine": "heatengine.engine",
     "Estimate": "sde.estimate",
     "FigureSet": "figures.catalogue.collection",
@@ -24,26 +26,26 @@ _HOMES = {
     "Optimum": "analytic.optimum",
     "Simulation": "sde.simulation",
     "Solution": "analytic.stationary",
+    "StoredResult": "thermoratchet.stored",
     "Sweep": "compare.sweep.result",
     "Validation": "compare.validation",
     "Verdict": "compare.verdict",
+    "barrier_derivative": "analytic.gradients",
     "check": "compare.check",
     "claims": "compare.claims.audit",
     "compensating": "heatengine.temperatures",
-    "barrier_derivative": "analytic.gradients",
     "conventions": "compare.studies.conventions",
     "convergence": "compare.studies.convergence",
-    "load_derivative": "analytic.gradients",
-    "temperature_gradient": "analytic.gradients",
     "exponential": "heatengine.temperatures",
     "figures": "figures.catalogue.collection",
     "formula": "heatengine.custom",
     "function": "heatengine.custom",
     "linear": "heatengine.temperatures",
+    "load_derivative": "analytic.gradients",
     "load_engine": "heatengine.files",
     "load_result": "thermoratchet.stored",
-    "optimize": "compare.optimization",
     "load_sweep": "compare.sweep.run",
+    "optimize": "compare.optimization",
     "piecewise": "heatengine.temperatures",
     "plot": "figures.plot",
     "read_table": "heatengine.custom",
@@ -54,6 +56,7 @@ _HOMES = {
     "solve": "analytic.stationary",
     "sweep": "compare.sweep.run",
     "table": "heatengine.custom",
+    "temperature_gradient": "analytic.gradients",
     "triangular": "heatengine.potentials",
     "validate": "compare.validation",
 }
@@ -66,8 +69,9 @@ if TYPE_CHECKING:
     from compare.check import check
     from compare.claims.audit import Audit, claims
     from compare.optimization import optimize
+    from compare.studies.convention_study import ConventionStudy
     from compare.studies.conventions import conventions
-    from compare.studies.convergence import convergence
+    from compare.studies.convergence import Convergence, convergence
     from compare.sweep.result import Sweep
     from compare.sweep.run import load_sweep, sweep
     from compare.userdata.assessment import Assessment
@@ -85,7 +89,7 @@ if TYPE_CHECKING:
     from sde.estimate import Estimate
     from sde.simulation import Simulation
     from thermoratchet.shortcuts import simulate, sinusoidal
-    from thermoratchet.stored import load_result, save_result
+    from thermoratchet.stored import StoredResult, load_result, save_result
 else:
 
     def __getattr__(name: str) -> object:

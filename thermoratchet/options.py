@@ -64,19 +64,19 @@ class _CommonEngineFlags:
     length: Annotated[float | None, Option(metavar="L", help="Length of one period.")] = None
     friction: Annotated[float | None, Option(metavar="GAMMA", help="Friction coefficient.")] = None
 
-    def _build(self, profile: str | None, convention: str | None, as_bounds: bool) -> Engine:
-        from heatengine.engine import Engine
-
+    def _read_file(self) -> Engine | None:
         if self.file is None:
-            engine = Engine()
-        else:
-            from heatengine.files import load_engine
+            return None
+        from heatengine.files import load_engine
 
-            engine = load_engine(self.file)
-        if not as_bounds:
-            self._refuse_unused_baths(profile or engine.to_dict()["temperature"]["profile"])
+        return load_engine(self.file)
+
+    def _overrides(self, others: dict[str, object]) -> dict[str, object]:
+        """The flags given, as keys of an engine file.
+
+        Apply them in one call: `--hot 400 --cold 300` need not make sense one flag at a time.
+        """
         flags = {
-            "temperature.profile": profile,
             "temperature.hot": self.hot,
             "temperature.cold": self.cold,
             "potential.shape": self.potential,
@@ -84,15 +84,16 @@ class _CommonEngineFlags:
             "load": self.load,
             "length": self.length,
             "friction": self.friction,
-            "convention": convention,
+            **others,
         }
-        # One call, since `--hot 400 --cold 300` need not make sense one flag at a time.
-        given = {key: value for key, value in flags.items() if value is not None}
-        return engine.override(given) if given else engine
+        return {key: value for key, value in flags.items() if value is not None}
 
-    def _refuse_unused_baths(self, profile: str) -> None:
+    def _refuse_unused_baths(self, engine: Engine) -> None:
         for flag, value in (("--hot", self.hot), ("--cold", self.cold)):
-            if value is not None and profile in ("formula", "table"):
+            if value is None:
+                continue
+            profile = engine.to_dict()["temperature"]["profile"]
+            if profile in ("formula", "table"):
                 raise InputError(
                     f"{flag} {value:g} would change nothing, because the temperature is a "
                     f"{profile}. Edit the {profile}, or choose a built-in --profile."
@@ -110,12 +111,16 @@ class EngineFlags(_CommonEngineFlags):
 
     def engine(self, *, baths_are_bounds: bool = False) -> Engine:
         """The engine. An optimiser has a use for --hot and --cold even on a formula or table."""
-        return self._build(self.profile, self.convention, baths_are_bounds)
+        from heatengine.engine import Engine
 
-    @property
-    def given(self) -> bool:
-        """Whether the user said anything about the engine."""
-        return self != EngineFlags()
+        engine = self._read_file() or Engine()
+        if not (baths_are_bounds or self.profile):
+            self._refuse_unused_baths(engine)
+        named: dict[str, object] = {
+            "temperature.profile": self.profile,
+            "convention": self.convention,
+        }
+        return engine.override(self._overrides(named))
 
 
 @dataclass(frozen=True)
@@ -132,13 +137,9 @@ class EngineFamilyFlags(_CommonEngineFlags):
 
     def engines(self) -> list[Engine]:
         """Each profile in each convention. Without a file, a flag left out means all three."""
-        profiles: tuple[str | None, ...] = (None,)
-        conventions: tuple[str | None, ...] = (None,)
-        if self.file is None:
-            profiles = ("piecewise", "linear", "exponential")
-            conventions = ("ito", "stratonovich", "anti-ito")
-        return [
-            self._build(profile, convention, as_bounds=False)
-            for profile in dict.fromkeys(self.profile or profiles)
-            for convention in dict.fromkeys(self.convention or conventions)
-        ]
+        from compare.validation import standard_cases
+
+        engine = self._read_file()
+        if engine and not self.profile:
+            self._refuse_unused_baths(engine)
+        return standard_cases(engine, self.profile, self.convention, self._overrides({}))
