@@ -29,7 +29,7 @@ def commands_in(block):
         line, _, shown = example.partition("\n")
         if line.startswith("thermoratchet"):
             command = re.split(r" [|>] ", line)[0]
-            said = line.partition("#")[2] + shown
+            said = line.partition("#")[2] + "\n" + shown
             word = re.search(r"Error:|\b(agree|disagree|inconclusive)\b", said)
             status = STATUS_OF_WORD.get(word[0], 0) if word else 0
             yield shlex.split(command, comments=True)[1:], status

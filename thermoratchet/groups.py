@@ -14,7 +14,9 @@ from typing import Any, get_type_hints
 def expand_groups(command: Callable[..., None]) -> Callable[..., None]:
     """The command as typer wants it: with the fields of each group as parameters of its own."""
     own = _parameters(command)
-    groups = {p.name: p.annotation for p in own if dataclasses.is_dataclass(p.annotation)}
+    groups: dict[str, Any] = {
+        p.name: p.annotation for p in own if dataclasses.is_dataclass(p.annotation)
+    }
     shared = {name: _parameters(group) for name, group in groups.items()}
 
     def run(**values: Any) -> None:

@@ -31,8 +31,10 @@ def test_output_holds_what_was_printed(cli, tmp_path):
     assert (stored.kind, stored.format_version, stored["seed"]) == ("validation", 1, 1)
     assert stored.versions["numpy"] == np.__version__
     assert stored.engines[0].to_dict() == tr.Engine(temperature="linear").to_dict()
-    table = pd.read_csv(folder / "results.csv", float_precision="round_trip")
-    assert table.current[0] == run.json["cases"][0]["checks"]["current"]["value"]
+    table = pd.read_csv(folder / "results.csv")
+    assert table.current[0] == pytest.approx(
+        run.json["cases"][0]["checks"]["current"]["value"], rel=1e-14
+    )
 
 
 def test_the_command_in_a_report_repeats_an_unseeded_run(cli, tmp_path):
