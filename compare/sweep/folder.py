@@ -1,0 +1,163 @@
+"""A sweep's folder: which study it holds, the points finished so far, and who is writing to it.
+
+`study.json` is written once. `points.jsonl` only grows, by one line for each point, so a crash can
+cost no more than a torn last line, and the time to save a point does not grow with their number.
+"""
+
+from __future__ import annotations
+
+import json
+import os
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from filelock import FileLock, Timeout
+
+from compare.sweep.jobs import Row
+from heatengine.errors import InputError
+from heatengine.storage import json_text, write_atomic
+
+FORMAT_VERSION = 1
+STUDY, POINTS, TABLE, LOCK = "study.json", "points.jsonl", "results.csv", ".lock"
+
+_OVERWRITTEN = (POINTS, TABLE, "result.json", "report.html", "sweep.png")
+_PARTS = {
+    "engine": "engine",
+    "sweep": "[sweep] table",
+    "job": "job",
+    "options": "options",
+    "seed": "seed",
+    "tables": "table files",
+}
+_SECONDS_BETWEEN_SYNCS = 1.0
+
+
+def read_study(folder: Path) -> dict[str, Any] | None:
+    """The stored study, or None if the folder holds none."""
+    path = folder / STUDY
+    try:
+        stored = json.loads(path.read_bytes())
+    except (FileNotFoundError, NotADirectoryError):
+        return None
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
+    except ValueError:
+        stored = None
+    found = stored.get("format_version") if isinstance(stored, dict) else None
+    if isinstance(found, int) and found > FORMAT_VERSION:
+        raise InputError(
+            f"{path} has format_version {found}, but this release reads up to {FORMAT_VERSION}. "
+            "Upgrade thermoratchet."
+        )
+    if not isinstance(found, int) or not stored.keys() >= _PARTS.keys():
+        raise InputError(f"{path} is damaged, or is not a sweep's. Choose another output folder.")
+    return stored
+
+
+def read_points(folder: Path, count: int) -> dict[int, Row]:
+    """The saved rows by number. A later line replaces an earlier one, and a torn one is skipped."""
+    rows: dict[int, Any] = {}
+    try:
+        with (folder / POINTS).open("rb") as lines:
+            for line in lines:
+                match _parsed(line):
+                    case {"point": int(number), **row} if 0 <= number < count and row:
+                        rows[number] = row
+    except FileNotFoundError:
+        pass
+    except OSError as error:
+        raise InputError(f"{folder / POINTS} cannot be read: {error.strerror}.") from None
+    return rows
+
+
+def _parsed(line: bytes) -> Any:
+    try:
+        return json.loads(line)
+    except ValueError:
+        return None
+
+
+class Journal:
+    """Appends finished points to the folder."""
+
+    def __init__(self, folder: Path, file: BinaryIO) -> None:
+        self._folder, self._file = folder, file
+        self._synced = time.monotonic()
+        if file.seek(0, os.SEEK_END):
+            file.seek(-1, os.SEEK_END)
+            if file.read(1) != b"\n":
+                self._write(b"\n")  # or the next line would be lost with the torn one
+
+    def append(self, number: int, row: Row) -> None:
+        self._write(json.dumps({"point": number, **row}).encode() + b"\n")
+
+    def _write(self, data: bytes) -> None:
+        with _explained(self._folder):
+            while data:  # a disk that fills takes part of a line without complaint
+                data = data[self._file.write(data) :]
+            # Written lines outlive the process. Syncing, which is slow, is against a power cut.
+            if time.monotonic() - self._synced > _SECONDS_BETWEEN_SYNCS:
+                os.fsync(self._file.fileno())
+                self._synced = time.monotonic()
+
+
+@contextmanager
+def claim(folder: Path, study: dict[str, Any]) -> Iterator[Journal]:
+    """Hold the folder for this study. The system frees the lock however the process ends."""
+    require_free_for(folder, study)
+    lock = FileLock(folder / LOCK, timeout=0)
+    with _explained(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+        try:
+            lock.acquire()
+        except Timeout:
+            raise InputError(
+                f"A sweep is still running in {folder}. Wait for it or stop it, or choose another "
+                "output folder."
+            ) from None
+    try:
+        # Again, since another sweep may have come and gone before the lock was ours.
+        if not require_free_for(folder, study):
+            header = {"format_version": FORMAT_VERSION, "thermoratchet": version("thermoratchet")}
+            write_atomic(folder / STUDY, json_text(header | study))
+        with _explained(folder):
+            file = (folder / POINTS).open("a+b", buffering=0)
+        with file:
+            yield Journal(folder, file)
+    finally:
+        lock.release()
+
+
+def require_free_for(folder: Path, study: dict[str, Any]) -> bool:
+    """Refuse a folder that holds other work. Returns whether it holds this study already."""
+    stored = read_study(folder)
+    if stored is None:
+        for name in _OVERWRITTEN:
+            if (folder / name).exists():
+                raise InputError(
+                    f"{folder} holds a {name} but no {STUDY}, so it is not this sweep's, and "
+                    "would be overwritten. Choose another output folder."
+                )
+        return False
+    wanted = json.loads(json_text(study))
+    if differing := [words for key, words in _PARTS.items() if stored[key] != wanted[key]]:
+        raise InputError(
+            f"{folder} holds a different study: it differs in its {' and '.join(differing)} "
+            f"(see {STUDY} there). Choose another output folder, or delete that one."
+        )
+    return True
+
+
+@contextmanager
+def _explained(folder: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(
+            f"Cannot write to {folder}: {error.strerror}. Points already saved there are kept. "
+            "Mend that, and the same command carries on."
+        ) from error

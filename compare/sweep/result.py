@@ -1,0 +1,184 @@
+"""The result of a sweep: one tidy row for each point."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from compare.sweep.jobs import Row
+from compare.sweep.study import Study
+from compare.verdict import RISK, Verdict, combine
+from heatengine import conventions
+from heatengine.engine import Engine
+from heatengine.files import engine_from_dict
+from heatengine.results import Grid, Result, Summary
+from sde.estimate import Estimate
+
+_SHOWN = {
+    "solve": ("current", "power", "efficiency"),
+    "simulate": ("current", "diffusion"),
+    "validate": ("current_exact", "current"),
+    "optimize": ("value", "best_barrier", "best_load"),
+}
+_MOST_ROWS_SHOWN = 20
+_MOST_REASONS_SHOWN = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Sweep(Result):
+    """The points of a study that have been run, in the study's order."""
+
+    study: Study = field(repr=False)
+    outcomes: dict[int, Row] = field(repr=False)
+    """What the job gave, by the number of the point."""
+    folder: Path | None = None
+    notes: tuple[str, ...] = ()
+
+    @property
+    def engine(self) -> Engine:
+        """The engine before any key is swept."""
+        return self.study.engine
+
+    @property
+    def seed(self) -> int | None:
+        return self.study.seed
+
+    @property
+    def complete(self) -> bool:
+        """Whether every point has been run, with or without success."""
+        return len(self.outcomes) == len(self.study)
+
+    @property
+    def failed(self) -> int:
+        """How many points failed."""
+        return sum("failure" in row for row in self.outcomes.values())
+
+    @property
+    def verdict(self) -> Verdict | None:
+        """The verdict on all points, if the job gives any. A missing one is inconclusive."""
+        if not self.study.job.gives_verdict:
+            return None
+        found = [Verdict(row.get("verdict", "inconclusive")) for row in self.outcomes.values()]
+        return combine(found if self.complete else [*found, Verdict.INCONCLUSIVE])
+
+    @property
+    def optima(self) -> dict[int, Engine]:
+        """For the optimize job: the best engine at each point, by the `point` column."""
+        return {number: engine_from_dict(best) for number, best in self._optima().items()}
+
+    def _optima(self) -> dict[int, dict[str, Any]]:
+        return {number: row["optimum"] for number, row in self.outcomes.items() if "optimum" in row}
+
+    @cached_property
+    def _rows(self) -> list[Row]:
+        names = dict.fromkeys(name for row in self.outcomes.values() for name in row)
+        columns = [name for name in names if name not in ("optimum", "failure")]
+        rows = []
+        for number, point in enumerate(self.study.points()):
+            if (outcome := self.outcomes.get(number)) is not None:
+                row: Row = {"point": number, **point}
+                row["status"] = "failed" if "failure" in outcome else "done"
+                row |= {name: outcome.get(name) for name in columns}
+                if self.seed is not None:
+                    row["seed"] = self.study.seed_at(point)
+                rows.append(row | {"failure": outcome.get("failure")})
+        return rows
+
+    def records(self) -> list[Row]:
+        """One row for each point: its number, its swept keys, and the job's numbers."""
+        return [dict(row) for row in self._rows]
+
+    def to_dict(self) -> dict[str, Any]:
+        optima = [{"point": number, "engine": best} for number, best in self._optima().items()]
+        return {
+            **({"verdict": self.verdict.value} if self.verdict else {}),
+            "job": self.study.job.name,
+            "options": self.study.job.options,
+            "seed": self.seed,
+            "engine": self.engine.to_dict(),
+            "sweep": {key: list(values) for key, values in self.study.axes.items()},
+            "points": len(self.study),
+            "complete": self.complete,
+            "failed": self.failed,
+            "notes": list(self.notes),
+            "rows": self.records(),
+            **({"optima": optima} if optima else {}),
+        }
+
+    def summary(self) -> Summary:
+        grids = [self._grid()] if self.outcomes else []
+        return Summary(self._headline(), grids, [*self._failures(), *self._remarks(), *self.notes])
+
+    def _headline(self) -> str:
+        counts = Counter(row.get("verdict") or row["status"] for row in self._rows)
+        counts["not run yet"] = len(self.study) - len(self.outcomes)
+        tally = ", ".join(f"{count:,} {state}" for state, count in counts.items() if count)
+        points = f"{len(self.study):,} point{'s' * (len(self.study) > 1)}"
+        return f"{self.verdict or 'sweep'}: {self.study.job.name} at {points} ({tally})"
+
+    def _grid(self) -> Grid:
+        rows, title = self._rows, ""
+        if len(rows) > _MOST_ROWS_SHOWN:
+            chosen = sorted(rows, key=lambda row: not _needs_attention(row))[:_MOST_ROWS_SHOWN]
+            title = f"{len(chosen)} of {len(rows):,} rows"
+            if _needs_attention(chosen[0]):
+                title += ", with those that need attention first"
+            rows = chosen
+        shown = _SHOWN[self.study.job.name]
+        columns = [*self.study.axes, *shown[: max(5 - len(self.study.axes), 1)]]
+        columns.append("verdict" if self.verdict else "status")
+        short = [name.rpartition(".")[2].replace("_", " ") for name in columns]
+        heads = short if len(set(short)) == len(short) else columns
+        return Grid(title, heads, [[_cell(row, name) for name in columns] for row in rows])
+
+    def _failures(self) -> list[str]:
+        failed = [row for row in self._rows if row["failure"] is not None]
+        first: dict[str, int] = {}
+        for row in failed:
+            first.setdefault(row["failure"], row["point"])
+        lines = [f"Point {number} failed: {reason}" for reason, number in first.items()]
+        lines = lines[:_MOST_REASONS_SHOWN]
+        if len(failed) > len(lines):
+            lines.append(f"The `failure` column has the reason for all {len(failed):,}.")
+        return lines
+
+    def _remarks(self) -> list[str]:
+        remarks = [f"Unless swept: {self.engine.describe()}."]
+        if objective := self.study.job.options.get("objective"):
+            remarks.append(f"The value is that of the objective, {objective}.")
+        if stuck := sum(row.get("converged") is False for row in self._rows):
+            remarks.append(f"The optimiser did not converge at {stuck:,} of the points.")
+        if noted := sum(bool(row.get("notes")) for row in self._rows):
+            remarks.append(f"Read the `notes` column: it has remarks on {noted:,} of the points.")
+        if self.verdict:
+            remarks.append(
+                f"The verdicts allow for their number: all {len(self.study):,} share one risk of "
+                f"{RISK:.1%} that any is wrong."
+            )
+        if self.seed is not None:
+            remarks.append(f"Errors are one standard error. Seed {self.seed}.")
+        if not self.complete and self.folder:
+            remarks.append(f"These points are saved in {self.folder}. Run it again to carry on.")
+        return remarks
+
+
+def _needs_attention(row: Row) -> bool:
+    return (
+        row["status"] == "failed"
+        or row.get("converged") is False
+        or row.get("verdict") not in (None, Verdict.AGREE)
+    )
+
+
+def _cell(row: Row, name: str) -> str:
+    value = row.get(name)
+    if value is None:
+        return "failed" if name == "verdict" else "-"
+    if name == "convention":
+        return conventions.label(conventions.parse(value))
+    if (error := row.get(f"{name}_error")) is not None:
+        return str(Estimate(value, error))
+    return f"{value:.5g}" if isinstance(value, float) else str(value)
