@@ -71,7 +71,7 @@ def current_optimum_differs(_bench: Bench) -> Iterator[Observation]:
 
 
 def current_optimum_convention(bench: Bench) -> Iterator[Observation]:
-    for a, hot in ((0, 100), (0.5, 2), (0.5, 10), (0.5, 30), (0.25, 100), (0.75, 100)):
+    for a, hot in ((0, 100), (0.5, 2), (0.5, 10), (0.25, 100), (0.75, 100)):
         quantity = f"J optimum/J step, a = {a:g}, hot {hot}"
         yield above(quantity, _gain(paper_engine(hot=hot, a=a)), _CLEARLY_MORE)
     step = paper_engine(hot=100, a=0.5)

@@ -124,13 +124,13 @@ def figures(
             chart = FIGURES[name](engine.override(changes) if changes else engine, sampler)
             _require_content(chart, sampler)
         except InputError as error:
-            if names:
-                raise InputError(f"The figure {name} cannot be made. {error}") from error
-            notes.append(f"The figure {name} is left out. {error}")
+            notes.append(f"The figure {name} cannot be made. {error}")
         except KeyboardInterrupt:
             raise Interrupted(FigureSet(tuple(charts), engine, seed) if charts else None) from None
         else:
             charts.append(replace(chart, notes=chart.notes + sampler.notes))
+    if not charts:
+        raise InputError(" ".join(notes))
     return FigureSet(tuple(charts), engine, seed, tuple(notes))
 
 

@@ -17,7 +17,7 @@ from figures.catalogue.families import (
     setting,
     temperature_curve,
 )
-from figures.catalogue.sampling import Sampler
+from figures.catalogue.sampling import Sampler, staggered
 from heatengine.engine import Engine
 from heatengine.errors import InputError
 from sde.estimate import Estimate
@@ -36,7 +36,10 @@ def conventions(engine: Engine, sampler: Sampler) -> Chart:
     for name, member in profiles(engine).items():
         series = []
         for label, variant in _in_each_convention(member).items():
-            series += [density_curve(label, variant), *sampler.density(label, variant, name)]
+            series += [
+                density_curve(label, variant),
+                *sampler.density(label, variant, name, bins=10),
+            ]
         panels.append(Panel(name, POSITION, DENSITY, series))
     caption = "The stationary density in three conventions, with simulated histograms. "
     return Chart("conventions", caption + setting(engine, without=("convention",)), engine, panels)
@@ -68,7 +71,7 @@ def _bias_at(sampler: Sampler, engine: Engine, scheme: str, dt: float, seed: int
 
 def power(engine: Engine, sampler: Sampler) -> Chart:
     series, notes = [], []
-    for name, member in profiles(engine).items():
+    for index, (name, member) in enumerate(profiles(engine).items()):
         unloaded = solve(member.replace(load=0.0))
         if unloaded.stall_force * engine.length <= 1e-9 * engine.barrier:
             notes.append(f"The {name} profile is left out: it lifts no load.")
@@ -76,7 +79,7 @@ def power(engine: Engine, sampler: Sampler) -> Chart:
         loads = np.linspace(0, unloaded.stall_force, 61)
         series.append(Series(name, loads, [solve(member.replace(load=f)).power for f in loads]))
         measure = partial(_power_at, sampler, member, unloaded.current)
-        series += sampler.points(name, loads[[8, 19, 41, 52]], measure)
+        series += sampler.points(name, loads[staggered(index, 6, 16)], measure)
         best = optimize(member, "power", over=("load",))
         series.append(Series(name, best.load, best.value, kind="optimum"))
     caption = "Power against load, from no load to stall, with simulated points and the maxima. "

@@ -18,7 +18,7 @@ from figures.catalogue.families import (
     setting,
     temperature_curve,
 )
-from figures.catalogue.sampling import Sampler
+from figures.catalogue.sampling import Sampler, staggered
 from heatengine.engine import Engine
 from heatengine.errors import InputError
 from sde.estimate import Estimate
@@ -44,11 +44,11 @@ def model(engine: Engine, _sampler: Sampler) -> Chart:
 def efficiency(engine: Engine, sampler: Sampler) -> Chart:
     ratios = np.r_[np.geomspace(0.002, 0.05, 12, endpoint=False), np.linspace(0.05, 1, 39)]
     series = []
-    for name in PROFILES:
+    for index, name in enumerate(PROFILES):
         at_ratio = partial(_with_ratio, profiles(engine)[name])
         series.append(Series(name, ratios, [solve(at_ratio(r)).efficiency for r in ratios]))
         measure = partial(_efficiency_at_ratio, sampler, profiles(engine)[name])
-        series += sampler.points(name, (0.2, 0.4, 0.6, 0.8), measure)
+        series += sampler.points(name, ratios[staggered(index, 16, 10)], measure)
     panel = Panel(
         "efficiency", "temperature ratio $T_c/T_h$", "efficiency at stall $\\eta$", series
     )
@@ -71,14 +71,14 @@ def barrier(engine: Engine, sampler: Sampler) -> Chart:
     barriers = np.linspace(0, 5 * engine.hot * engine.boltzmann, 81)
     barriers[0] = 1e-6 * barriers[1]  # a flat potential has no shape to rescale
     estimated, exact, notes = [], [], []
-    for name, member in profiles(engine).items():
+    for index, (name, member) in enumerate(profiles(engine).items()):
         scale = activation_temperature(member)
         estimated.append(Series(name, barriers, barriers / scale * np.exp(1 - barriers / scale)))
         estimated.append(Series(name, scale, 1.0, kind="optimum"))
         currents = np.array([solve(_with_barrier(member, u)).current for u in barriers])
         exact.append(Series(name, barriers, currents))
         measure = partial(_current_at_barrier, sampler, member, float(np.abs(currents).max()))
-        exact += sampler.points(name, barriers[8::16], measure)
+        exact += sampler.points(name, barriers[staggered(index, 7, 16)], measure)
         try:
             best = optimize(member, "current", over=("barrier",))
             exact.append(Series(name, best.barrier, best.value, kind="optimum"))

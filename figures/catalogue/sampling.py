@@ -20,8 +20,12 @@ from sde.simulation import ENOUGH_CROSSINGS, Simulation, simulate
 PRECISION = 0.004
 """The wanted error of a point, as a share of the height of its curve."""
 
-_BINS = 20
 _MOST_FAILURES = 2
+
+
+def staggered(curve: int, first: int, stride: int) -> slice:
+    """Which points of a curve to simulate, so that markers on close curves miss each other."""
+    return slice(first + curve % 2 * stride // 2, -2, stride)
 
 
 @dataclass
@@ -74,18 +78,24 @@ class Sampler:
         """One run at one dt. It must go round often enough for its errors to be trusted."""
         found = simulate_weighted(engine, seed=seed, threads=self.threads, **options)
         if found.crossings < ENOUGH_CROSSINGS:
-            raise InputError(f"{engine.label}: walkers went round only {found.crossings} times.")
+            raise InputError(
+                f"{engine.label}: walkers went round only {found.crossings} times. "
+                "A lower barrier would let them."
+            )
         return found
 
-    def density(self, label: str, engine: Engine, panel: str = "") -> list[Series]:
+    def density(self, label: str, engine: Engine, panel: str = "", bins: int = 20) -> list[Series]:
         """L·P against x/L from a histogram."""
         if not self.enabled or len(self.failures) >= _MOST_FAILURES:
             return []
         try:
             seed = derive_seed(self.seed, label, panel)
-            bins = simulate(engine, bins=_BINS, seed=seed, threads=self.threads).density
+            run = simulate(engine, bins=bins, seed=seed, threads=self.threads)
+            if not run.settled:
+                raise InputError(f"{engine.label}: the histogram had not settled.")
         except InputError as error:
             self.failures.append(str(error))
             return []
-        centres = (np.arange(_BINS) + 0.5) / _BINS
-        return [Series(label, centres, bins.probability * _BINS, bins.error * _BINS, "simulated")]
+        found = run.density
+        centres = (np.arange(bins) + 0.5) / bins
+        return [Series(label, centres, found.probability * bins, found.error * bins, "simulated")]

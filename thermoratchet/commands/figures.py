@@ -10,7 +10,7 @@ from thermoratchet.options import EngineFlags, Seed, Threads
 from thermoratchet.output import FolderOutput
 from thermoratchet.terminal import show_progress
 
-_DEFAULT_FOLDER = Path("thermoratchet-figures")  # a folder `figures` could shadow the package
+_DEFAULT_FOLDER = Path("thermoratchet-figures")
 
 
 def figures(

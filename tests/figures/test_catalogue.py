@@ -1,0 +1,182 @@
+"""The numbers behind the figures."""
+
+import csv
+import math
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from analytic.stationary import solve
+from figures.catalogue import sampling
+from figures.catalogue.collection import FIGURES, figures
+from figures.plot import plot
+from heatengine.custom import formula
+from heatengine.engine import Engine
+from heatengine.errors import InputError
+
+Z = 4.5  # two-sided, about 1e-3 over the hundred points below
+
+
+@pytest.fixture(scope="module")
+def exact():
+    return figures(simulate=False)
+
+
+@pytest.fixture(scope="module")
+def simulated():
+    return figures("barrier", "densities", "power", seed=1)
+
+
+def jumps(series):
+    x, y = np.asarray(series.x), np.asarray(series.y)
+    at = np.flatnonzero((np.diff(x) == 0) & ~np.isclose(y[1:], y[:-1]))
+    return [(x[i], y[i + 1] / y[i]) for i in at]
+
+
+def scores(panel, label, against=None):
+    points, curve = panel.find(label, "simulated"), panel.find(against or label)
+    return np.abs(points.y - np.interp(points.x, curve.x, curve.y)) / points.error
+
+
+def test_jumps_are_jumps(exact):
+    assert jumps(exact["model"].panels[1].find("piecewise")) == [(0.5, 0.5)]
+    for a, series in zip((1, 0.5), exact["conventions"].panels[0].series, strict=False):
+        assert jumps(series) == [(0.5, pytest.approx(2**a))]
+    assert jumps(exact["conventions"].panels[0].series[2]) == []
+
+
+def test_efficiencies_have_their_closed_forms(exact):
+    (panel,) = exact["efficiency"].panels
+    r = panel.find("linear").x[:-1]
+    linear = 1 - np.log(2 / (1 + r)) / np.log((1 + r) / (2 * r))
+    for name, expected in (("piecewise", 1 - r), ("exponential", 1 - r**0.5), ("linear", linear)):
+        assert panel.find(name).y == pytest.approx([*expected, 0], abs=1e-10)
+
+
+def test_the_barrier_figure_marks_both_kinds_of_optimum(exact):
+    estimate, current = exact["barrier"].panels
+    assert estimate.find("linear", "optimum").x == pytest.approx(0.5 / math.log(4 / 3))
+    assert max(estimate.find("piecewise").y) == pytest.approx(1)
+    best = current.find("exponential", "optimum")
+    assert (best.x, best.y) == pytest.approx((3.6720945, 0.740222809574), rel=1e-6)
+
+
+def test_densities_follow_the_caption(exact):
+    (panel,) = exact["densities"].panels
+    assert exact["densities"].engine.barrier == pytest.approx(0.8)
+    assert panel.find("compensating").y == pytest.approx(1, abs=1e-9)
+    for series in panel.series:
+        assert np.sum(np.diff(series.x) * (series.y[1:] + series.y[:-1]) / 2) == pytest.approx(
+            1, abs=1e-5
+        )
+
+
+def test_penalised_optima_have_the_known_efficiencies(exact):
+    found = []
+    for series in exact["penalty"].panels[0].series[:5]:
+        x = (np.arange(20_000) + 0.5) / 20_000
+        uphill, downhill = (1 / np.interp(x, series.x, series.y)).reshape(2, -1).sum(axis=1)
+        found.append(1 - uphill / downhill)
+    assert found == pytest.approx([0.49730, 0.49147, 0.47301, 0.41443, 0.29979], abs=1e-4)
+
+
+def test_power_ends_at_stall_and_peaks_at_the_mark(exact):
+    (panel,) = exact["power"].panels
+    curve, best = panel.find("piecewise"), panel.find("piecewise", "optimum")
+    assert (curve.x[-1], curve.y[0], curve.y[-1]) == pytest.approx((4 / 3, 0, 0), abs=1e-10)
+    assert 0 <= best.y - max(curve.y) < 1e-3
+
+
+def test_each_objective_has_its_own_optimum(exact):
+    found = [
+        np.interp([0.05, 0.45, 0.55, 0.95], panel.series[0].x, panel.series[0].y).tolist()
+        for panel in exact["optima"].panels
+    ]
+    assert found == [[2, 2, 1, 1], [2, 2, 1, 1], [1, 1, 2, 2], [2, 1, 1, 2]]
+
+
+@pytest.mark.parametrize("name", ["barrier", "power"])
+def test_simulated_points_lie_on_their_own_curve_only(simulated, name):
+    panel = simulated[name].panels[-1]
+    for label in ("piecewise", "exponential", "linear"):
+        assert scores(panel, label).max() < Z
+    assert scores(panel, "linear", against="exponential").max() > Z
+
+
+def test_the_flat_histogram_is_flat_and_the_others_are_not(simulated):
+    (panel,) = simulated["densities"].panels
+    assert scores(panel, "compensating").max() < Z
+    assert scores(panel, "exponential", against="compensating").max() > Z
+
+
+def test_a_simulated_efficiency_is_carnot_for_the_step():
+    found = sampling.Sampler(seed=1, threads=None).efficiency(Engine(), seed=1)
+    assert abs(found.value - 0.5) < Z * found.error < 0.01
+
+
+def test_the_bias_figure_matches_the_noise_free_bias():
+    euler, plain = figures("bias", seed=1)["bias"].panels
+    for panel, dt, expected in ((plain, 1e-4, -4.6), (euler, 2e-4, 0.16 * 2 / 2.5)):
+        points = panel.find("Itô (a = 1)", "simulated")
+        (at,) = np.flatnonzero(np.isclose(points.x, dt))
+        rounding = 0.05 if panel is plain else 0.005
+        assert abs(points.y[at] - expected) < Z * points.error[at] + rounding < abs(expected)
+
+
+def test_a_seed_fixes_a_figure_whatever_is_made_with_it(simulated):
+    assert figures("densities", seed=1, threads=1).records() == [
+        row for row in simulated.records() if row["figure"] == "densities"
+    ]
+
+
+def test_an_engine_that_cannot_be_simulated_keeps_its_curves(monkeypatch):
+    calls = []
+
+    def refuse(engine, **_options):
+        calls.append(engine)
+        raise InputError("Too steep.")
+
+    monkeypatch.setattr(sampling, "measure_current", refuse)
+    chart = figures("power")["power"]
+    assert {row["kind"] for row in chart.records()} == {"curve", "optimum"}
+    assert "Too steep." in chart.notes[0] and len(calls) == 2
+
+
+def test_a_profile_of_ones_own_joins_the_three():
+    engine = Engine(temperature=formula("1.5 + 0.5*sin(2*pi*x/L)"), load=0.1)
+    curve = figures("barrier", engine=engine, simulate=False)["barrier"].panels[1].find("formula")
+    assert np.interp(2, curve.x, curve.y) == pytest.approx(solve(engine).current, rel=1e-3)
+
+
+def test_every_chart_has_labelled_axes(exact):
+    assert [chart.name for chart in exact] == [name for name in FIGURES if name != "bias"]
+    for chart in exact:
+        axes = plot(chart).axes
+        assert axes[0].get_ylabel() and all(pair.get_xlabel() for pair in axes)
+
+
+def test_the_command_writes_files_and_obeys_flags(cli, tmp_path):
+    run = cli("figures --only densities --barrier 2 --hot 4 --no-simulate --json --output out")
+    assert [Path(path).name for path in run.json["files"]] == [
+        f"densities.{suffix}" for suffix in ("pdf", "png", "csv")
+    ]
+    assert run.json["figures"][0]["engine"]["potential"]["barrier"] == 2
+    with (tmp_path / "out" / "densities.csv").open(encoding="utf-8") as table:
+        middle = [float(row["y"]) for row in csv.DictReader(table) if float(row["x"]) == 0.5]
+    assert middle[1] / middle[0] == pytest.approx(4)
+    assert "data:image/png" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("flags", "advice"),
+    [
+        ("--only barier", "Did you mean barrier?"),
+        ("--hot 1", "Make hot greater"),
+        ("--only bias --no-simulate", "allow simulation"),
+    ],
+)
+def test_bad_requests_are_explained(cli, tmp_path, flags, advice):
+    run = cli(f"figures {flags}")
+    assert run.status == 2 and advice in run.err
+    assert not list(tmp_path.iterdir())
