@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import sys
 from collections.abc import Sequence
 from itertools import pairwise
@@ -39,6 +41,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
     arguments = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
     as_json = "--json" in arguments  # also needed when the arguments do not parse
+    atexit.register(gc.freeze)  # collecting numba's objects would delay the exit by half a second
     tolerate_any_encoding()
     try:
         refuse_shadowed_packages()
