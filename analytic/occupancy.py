@@ -26,6 +26,9 @@ def occupancy_variance(solution: Solution, inside: NDArray[np.bool_]) -> float:
     source, hop = np.roll(source, start), np.roll(hop, start)
     link = 2 / (1 / hop + 1 / np.roll(hop, -1))  # from each bin to the next
     flow = solution.current / 2
-    bands = np.stack((-link[:-1] - flow, link[:-1] + link[1:], flow - link[1:]))
-    response = np.concatenate(([0], solve_banded((1, 1), bands, source[1:]), [0]))
+    # Rows are scaled to a unit diagonal, or rounding in the well would swamp those on the barrier.
+    total = link[:-1] + link[1:]
+    above, below = (-link[1:] - flow) / total, (flow - link[:-1]) / total
+    bands = np.stack((np.roll(above, 1), np.ones_like(total), np.roll(below, -1)))
+    response = np.concatenate(([0], solve_banded((1, 1), bands, source[1:] / total), [0]))
     return 2 * float(link @ np.diff(response) ** 2)

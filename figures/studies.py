@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from figures.style import (
     BLUE,
@@ -83,7 +84,7 @@ def _draw_densities(axes: Axes, study: ConventionStudy) -> None:
 
 def _draw_design(axes: Axes, study: ConventionStudy, column: str, title: str) -> None:
     rows = [row for row in study.records() if row[column] is not None]
-    axes.plot([row["a"] for row in rows], [row[column] for row in rows], "s:", color=BLUE)
+    axes.plot([row["a"] for row in rows], [row[column] for row in rows], ".-", color=BLUE)
     axes.set(title=title, xlabel=_A_LABEL, xlim=(-0.05, 1.05))
     _hide_rounding(axes)
     if not rows:
@@ -136,5 +137,8 @@ def draw_convergence(study: Convergence) -> Figure:
         steps = [run.dt for run in study.runs]
         axes.set_xlim(min(steps) / 1.5, max(steps) * 1.5)
         axes.set(title=title, xlabel="time step $dt$", xscale="log", yscale="log")
+        axes.yaxis.set_minor_formatter(NullFormatter())
+        axes.yaxis.set_major_locator(LogLocator(subs=(1, 3)))
+        axes.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
         axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.2), ncols=2, columnspacing=0.8)
     return figure

@@ -126,7 +126,7 @@ class ConventionStudy(Result):
         return found
 
     def records(self) -> list[dict[str, Any]]:
-        """A row for each a. The simulated and design columns are filled at a = 0, ½ and 1."""
+        """A row for each a. Simulations and the best profile are filled in at a = 0, ½ and 1."""
         simulated = {name: self.simulated(name) for name in SIMULATED}
         cases = self.validation.cases if self.validation else ()
         verdicts = {case.engine.a: case.verdict.value for case in cases}

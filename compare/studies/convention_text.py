@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from itertools import groupby
 from typing import TYPE_CHECKING
@@ -167,7 +168,9 @@ def _design_notes(study: ConventionStudy) -> list[str]:
         for remark in remarks:
             if remark not in study.engine.notes:
                 concerned.setdefault((design.name, remark), []).append(f"{design.a:g}")
-    return [
-        f"{name.capitalize()}, a = {', '.join(values)}: {remark}"
-        for (name, remark), values in concerned.items()
-    ]
+    tried = Counter(design.name for design in study.designs)
+    notes = []
+    for (name, remark), values in concerned.items():
+        where = "" if len(values) == tried[name] else f", a = {', '.join(values)}"
+        notes.append(f"{name.capitalize()}{where}: {remark}")
+    return notes

@@ -20,6 +20,7 @@ MOST_POINTS = 1001
 
 _BINS = 400
 _CELLS = 200
+_SMALLEST_CURRENT = 1e-290
 
 
 def conventions(
@@ -35,13 +36,18 @@ def conventions(
 ) -> ConventionStudy:
     """Solve the engine at `points` values of a from 0 to 1, with its T(x) held as it is.
 
-    The three named conventions and the engine's own are always among them. At the named ones,
-    `simulate` validates the engine, for at most `max_seconds` each, and `designs` finds the best
-    barrier, the maximum power and the profile that carries most current.
+    The three named conventions and the engine's own are always among them. `simulate` validates
+    the engine at the named ones, for at most `max_seconds` each. `designs` finds the best barrier
+    and the maximum power at every a, and the profile of the largest current at the named ones.
     """
     points = limits.whole_number("points", points, 2, MOST_POINTS)
     limits.positive_number("max_seconds", max_seconds)
     seed, threads = resolve_seed(seed), limits.thread_count(threads)
+    if not solve(engine).current_scale > _SMALLEST_CURRENT:
+        raise InputError(
+            f"With a barrier of {engine.barrier:g} the current is too small for floating point, so "
+            "the conventions cannot be compared. Lower the barrier."
+        )
     fixed = engine.frozen()
     values = sorted({*(k / (points - 1) for k in range(points)), *NAMED, engine.a})
     family = {a: fixed.replace(convention=a) for a in values}
@@ -59,7 +65,12 @@ def conventions(
         measurements=tuple(measurements(fixed, NAMED[::-1])),
         seed=seed,
     )
-    jobs = [(name, a) for name in DESIGNS for a in NAMED] if designs else []
+    jobs = [
+        (name, a)
+        for name, (_, over) in DESIGNS.items()
+        for a in (NAMED if "temperature" in over else values)
+        if designs
+    ]
 
     def report(done: float, doing: str) -> None:
         if progress:

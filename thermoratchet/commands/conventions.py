@@ -17,7 +17,7 @@ def conventions(
     ] = 11,
     simulate: Annotated[bool, Option(help="Add simulated points at a = 0, 0.5 and 1.")] = True,
     designs: Annotated[
-        bool, Option(help="Find the best barrier, power and profile at a = 0, 0.5 and 1.")
+        bool, Option(help="Find the best barrier, the maximum power and the best profile.")
     ] = True,
     max_seconds: Annotated[
         float, Option(metavar="S", help="Time for each of the three simulations.")
