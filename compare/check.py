@@ -205,16 +205,17 @@ def _advice(checks: dict[str, Finding], averages: Averages) -> Iterator[str]:
     ]
     if resolved and _overall(checks) != Verdict.DISAGREE:
         yield (
-            f"The difference in the {' and the '.join(resolved)} is within tolerance, but more "
+            f"In {' and '.join(resolved)}, the difference is within tolerance but more "
             "than noise. If it is step bias, it will shrink with a smaller step."
         )
     for name in ("current", "density"):
         found = checks.get(name)
-        if found and found.verdict == Verdict.INCONCLUSIVE and math.isfinite(found.error):
+        if found and found.verdict == Verdict.INCONCLUSIVE and found.error * found.tolerance > 0:
             room = abs(found.tolerance - abs(found.value - found.exact))
-            factor = (_z(averages) * found.error / max(room, found.error)) ** 2
+            hoped = max(room, min(found.error, found.tolerance))
+            factor = (_z(averages) * found.error / hoped) ** 2
             amount = "about" if room > found.error else "at least"
             yield (
                 f"The {name} is too uncertain for its tolerance. It would take {amount} "
-                f"{math.ceil(factor)} times as much simulated time, or a wider tolerance."
+                f"{np.ceil(factor):.2g} times as much simulated time, or a wider tolerance."
             )

@@ -37,7 +37,7 @@ def draw_assessment(assessment: Assessment) -> Figure:
 
     above.set(ylabel=r"density $L\,P(x)$, by bin", ylim=(0, None))
     above.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=4, borderaxespad=0)
-    below.set(xlabel="position $x/L$", ylabel="less the declared", xlim=edges[[0, -1]])
-    figure.suptitle(textwrap.fill(assessment.summary().headline, 80), fontsize="medium")
+    below.set(xlabel="position $x/L$", ylabel="minus declared density", xlim=edges[[0, -1]])
+    figure.suptitle(textwrap.fill(assessment.summary().headline, 95), fontsize=9)
     figure.align_ylabels()
     return figure

@@ -25,6 +25,7 @@ _ROLES = {
     "density": {"density", "pdf", "rho", "p"},
     "error": {"error", "err", "sem", "stderr", "sigma"},
 }
+_POSITION = re.compile(r"\s*(x|pos|position)(?![a-z])", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +41,9 @@ class Table:
         words = [re.split(r"[\s(\[/_]", name.strip().lower())[0] for name in self.names]
         found = (i for role in roles for i, word in enumerate(words) if word in _ROLES[role])
         return next(found, None)
+
+    def has_known_name(self) -> bool:
+        return self.find(*_ROLES) is not None
 
     def column(self, index: int) -> Floats:
         column = np.asarray(self.values[:, index], dtype=float)
@@ -125,6 +129,12 @@ def _wide(table: Table, dt: float | None) -> Trajectories:
     if not others:
         raise InputError("The table has times, but no column of positions.")
     interval, notes = _interval(table, clock, np.arange(len(table.values)), dt)
+    # Beside a column named x, the velocity or the energy is not another walker.
+    if table.find("position") is not None:
+        unused = [i for i in others if not _POSITION.match(table.names[i])]
+        others = [i for i in others if i not in unused]
+        if unused:
+            notes += (f"Not taken for positions: {', '.join(table.names[i] for i in unused)}.",)
     together = others[-1] - others[0] + 1 == len(others)
     positions = table.values[:, others[0] : others[-1] + 1] if together else table.values[:, others]
     return Trajectories(positions, interval, notes)
@@ -203,7 +213,7 @@ def _refuse_transposed(positions: NDArray[Any], length: float) -> None:
 def _histogram(table: Table, length: float) -> Histogram:
     """Columns (x, value) or (left, right, value), and optionally an error after them."""
     columns = table.values.shape[1]
-    first, second = table.column(0), table.column(1)
+    first, second = table.column(table.find("position") or 0), table.column(1)
     if columns >= 3 and np.allclose(first[1:], second[:-1], rtol=0, atol=1e-4 * length):
         edges, notes, start = np.append(first, second[-1]), (), 2
         return _binned(table, edges, start, notes)
@@ -225,12 +235,13 @@ def _histogram(table: Table, length: float) -> Histogram:
 
 def _binned(table: Table, edges: Floats, start: int, notes: tuple[str, ...]) -> Histogram:
     columns = table.values.shape[1]
-    value = table.find("weight", "density") or start
+    named = table.find("weight", "density")
+    value = start if named is None else named
     error = table.find("error")
     if not table.names and columns == start + 2:
         error = start + 1
         notes += (f"Column {error + 1} is read as the standard error of column {value + 1}.",)
-    elif columns > start + 1 and table.find("weight", "density") is None and error is None:
+    elif columns > start + 1 and named is None and error is None:
         raise InputError("Name the histogram's column count, probability or density.")
     errors = None if error is None else table.column(error)
     return histogram_of(table.column(value), edges, errors, notes)

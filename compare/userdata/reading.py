@@ -45,6 +45,10 @@ def _from_object(data: Any) -> Table:
         return Table(_numbers(data))
     if hasattr(data, "index") and any(data.index.names):
         data = data.reset_index()
+    walker = Table(np.empty(0), [str(name) for name in data.columns]).find("walker")
+    if walker is not None and data.dtypes.iloc[walker].kind == "O":
+        data = data.copy(deep=False)
+        data.isetitem(walker, data.iloc[:, walker].factorize()[0])
     return Table(_numbers(data), [str(name) for name in data.columns])
 
 
@@ -75,14 +79,15 @@ def _from_npy(path: Path) -> Table:
 
 def _from_text(path: Path) -> Table:
     columns = read_columns(path, max_rows=MAX_TEXT_ROWS)
-    for index, cell in columns.text.items():
-        raise InputError(
-            f"{path}: column {index + 1} holds text, such as {cell!r}. Remove the column, or "
-            "number the walkers if it names them."
-        )
     values, names = columns.values, columns.names
-    # Spreadsheets leave empty columns beside a table.
-    filled = [i for i, name in enumerate(names) if name or not np.isnan(values[:, i]).all()]
+    for index, cell in columns.text.items():
+        # Remarks can be passed over, but not a column that the data may depend on.
+        if index == 0 or not names[index] or Table(values, [names[index]]).has_known_name():
+            raise InputError(
+                f"{path}: column {index + 1} holds text, such as {cell!r}. Write plain numbers "
+                "there, also to label walkers, or remove the column."
+            )
+    filled = [i for i in range(len(names)) if not np.isnan(values[:, i]).all()]
     if len(filled) < len(names):
         values, names = values[:, filled], tuple(names[i] for i in filled)
     return Table(values, names if any(names) else (), columns.lines)

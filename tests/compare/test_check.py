@@ -156,7 +156,7 @@ def test_histograms(form):
         "centred": np.histogram((x + 0.5) % 1 - 0.5, 33, (-0.5, 0.5)),
         "uneven": np.histogram(x % 1, np.linspace(0, 1, 31) ** 1.5, density=True),
         "centres": np.column_stack([edges[:-1] + 0.01, 50 * counts / counts.sum()]),
-        "left": pd.DataFrame({"x": edges[:-1], "count": counts}),
+        "left": pd.DataFrame({"x": edges[:-1], "count": counts})[["count", "x"]],
         "edges": np.column_stack([edges[:-1], edges[1:], counts, np.sqrt(counts)]),
     }[form]
     layout = "histogram" if form == "edges" else None
@@ -189,6 +189,8 @@ def forms(positions):
         "wide": wide.to_csv(),
         "wide, no header": wide.to_csv(header=False, sep=" "),
         "wide, with a row index": wide.reset_index().to_csv(index_label="row"),
+        "wide, with remarks": wide.assign(remark="fine").to_csv(),
+        "wide, with energies": wide.rename(columns={"x0": "x"}).assign(energy=1.5).to_csv(),
         "decimal commas": wide.to_csv(sep=";", decimal=","),
         "long": long.to_csv(index=False),
         "long, no header": by_walker.to_csv(index=False, header=False),
@@ -205,6 +207,12 @@ def test_every_layout_reads_the_same(form, walkers, tmp_path):
     data = read_data(tmp_path / "data.csv", 1.0)
     assert data.interval == pytest.approx(0.01)
     np.testing.assert_allclose(data.positions, positions)
+
+
+def test_walkers_may_have_names_in_a_frame():
+    frame = pd.DataFrame({"walker": list("abab"), "time": [0, 0, 1, 1], "x": [1, 2, 3, 4]})
+    assert read_data(frame, 1.0).positions.tolist() == [[1, 2], [3, 4]]
+    assert frame.walker[0] == "a"
 
 
 def spoiled(row, value):
