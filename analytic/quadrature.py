@@ -38,7 +38,7 @@ class Rule:
 def gauss(order: int) -> Rule:
     """The rule with 4, 8 or 16 nodes."""
     nodes, weights = legendre.leggauss(order)
-    series = np.linalg.inv(legendre.legvander(nodes, order - 1)).T
+    series = np.linalg.inv(legendre.legvander(nodes, order - 1)).T.astype(float)
     head = series @ legendre.legval(nodes, legendre.legint(np.eye(order), lbnd=-1)) / 2
     # Two coefficients, as symmetry can cancel one; at order 4 that would test mere curvature.
     trailing = series[:, -2:] if order > 4 else series[:, -1:]
@@ -60,4 +60,4 @@ def interpolate(edges: Array, values: Array, s: Array, side: str = "right") -> A
     panel = np.clip(panel, 0, len(values) - 1)
     local = 2 * (s - edges[panel]) / (edges[panel + 1] - edges[panel]) - 1
     series = values[panel] @ gauss(values.shape[1]).series
-    return legendre.legval(local, np.moveaxis(series, -1, 0), tensor=False)
+    return np.asarray(legendre.legval(local, np.moveaxis(series, -1, 0), tensor=False), float)

@@ -105,7 +105,7 @@ def _draw_best_profiles(axes: Axes, study: ConventionStudy) -> None:
 
 
 def _say(axes: Axes, text: str) -> None:
-    axes.text(0.5, 0.5, text, transform=axes.transAxes, ha="center", color=GREY)
+    axes.text(0.5, 0.3, text, transform=axes.transAxes, ha="center", color=GREY)
     axes.set_yticks([])
 
 
@@ -140,5 +140,7 @@ def draw_convergence(study: Convergence) -> Figure:
         axes.yaxis.set_minor_formatter(NullFormatter())
         axes.yaxis.set_major_locator(LogLocator(subs=(1, 3)))
         axes.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
+        if not any(run.trusted for run in study.runs):
+            _say(axes, "no run was long enough")
         axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.2), ncols=2, columnspacing=0.8)
     return figure
