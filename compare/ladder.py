@@ -1,4 +1,4 @@
-"""Runs at dt, 4 dt and 16 dt, from which the bias of the step is measured and removed.
+"""Runs at three steps, usually dt, 4 dt and 16 dt, that measure the bias of the step.
 
 The bias comes from the differences between the runs, never from the exact answer.
 """
@@ -22,7 +22,6 @@ from sde.seeds import derive_seed
 from sde.simulation import ENOUGH_CROSSINGS, WALKERS, Simulation
 from sde.weight import Weight
 
-RATIO = 4
 _FIRST_MIXING_TIMES = 8
 _FIRST_MOST_STEPS = 50_000
 
@@ -33,6 +32,8 @@ class Reading:
 
     runs: tuple[Simulation, ...]
     orders: tuple[float, float]
+    ratio: int
+    """Each run's dt over that of the one before."""
 
     @property
     def finest(self) -> Simulation:
@@ -56,19 +57,20 @@ class Reading:
             return self.finest.current, 0.0
         values = np.array([run.current.value for run in self.runs])
         errors = np.array([run.current.error for run in self.runs])
-        powers = float(RATIO) ** np.outer((0, *self.orders), range(3))
+        powers = float(self.ratio) ** np.outer((0, *self.orders), range(3))
         weights = np.linalg.solve(powers, [1, 0, 0])
-        correction = (values[1] - values[0]) / (RATIO ** self.orders[0] - 1)
+        correction = (values[1] - values[0]) / (self.ratio ** self.orders[0] - 1)
         limit = float(weights @ values)
         step_error = math.hypot(correction / 4, limit - (values[0] - correction))
         return Estimate(limit, float(np.linalg.norm(weights * errors))), step_error
 
     def density_bias(self) -> float:
-        """The distance of the finest histogram from its limit, judged by the next run's."""
+        """The distance of the finest histogram from its limit, judged by the one at 4 dt."""
         if len(self.runs) == 1:
             return 0.0
-        change = distance(self.runs[1].density.groups - self.finest.density.groups, np.zeros(1))
-        return math.sqrt(max(change.value**2 - change.floor**2, 0)) / (RATIO ** self.orders[0] - 1)
+        coarse = self.runs[1 if self.ratio == 4 else 2]
+        change = distance(coarse.density.groups - self.finest.density.groups, np.zeros(1))
+        return math.sqrt(max(change.value**2 - change.floor**2, 0)) / (4 ** self.orders[0] - 1)
 
 
 class Ladder:
@@ -85,14 +87,15 @@ class Ladder:
             if dt is None
             else limits.positive_number("dt", dt)
         )
-        self._steps = [dt * RATIO**rung for rung in range(rungs)]
+        self._ratio = 4 if 16 * dt <= timescales.regular_step(self._landscape) else 2
+        self._steps = [dt * self._ratio**rung for rung in range(rungs)]
         for step in reversed(self._steps):
             timescales.check_step(self._landscape, step)
         self.burn_in = timescales.mixing_time(self._landscape)
         self.time = min(_FIRST_MIXING_TIMES * self.burn_in, _FIRST_MOST_STEPS * dt)
         self.time = max(self.time, 2 * self.burn_in, 64 * self._steps[-1])
-        self._blind = scheme == "plain" and engine.thermal_energy.jumps()[0].size > 0
-        self._orders = (0.5, 1.0) if self._blind else (1.0, 1.5)
+        blind = scheme == "plain" and engine.thermal_energy.jumps()[0].size > 0
+        self._orders = (0.5, 1.0) if blind else (1.0, 1.5)
         self._new_ensemble = partial(
             Ensemble,
             self._landscape,
@@ -110,7 +113,9 @@ class Ladder:
 
     @property
     def can_refine(self) -> bool:
-        return len(self._steps) > 1 and self.dt / RATIO >= timescales.smallest_step(self._landscape)
+        return len(self._steps) > 1 and self.dt / self._ratio >= timescales.smallest_step(
+            self._landscape
+        )
 
     def prepare(self) -> None:
         """Set up the rungs that are new. The first call compiles the kernel."""
@@ -141,14 +146,16 @@ class Ladder:
 
     def _read(self) -> Reading:
         return Reading(
-            tuple(Simulation.of(self.engine, r) for r in self._rungs.values()), self._orders
+            tuple(Simulation.of(self.engine, r) for r in self._rungs.values()),
+            self._orders,
+            self._ratio,
         )
 
     def lengthen(self) -> None:
         self.time *= 2
 
     def refine(self) -> None:
-        self._steps = [self.dt / RATIO, *self._steps[:-1]]
+        self._steps = [self.dt / self._ratio, *self._steps[:-1]]
 
     def burn_again(self) -> None:
         """Count all the time so far as burn-in, after the samples showed too little of it."""
@@ -161,12 +168,16 @@ class Ladder:
         """Take the cheaper way towards a wanted error of the current.
 
         Twice the time divides the noise by √2. A quarter of dt costs twice as much again, but it
-        cuts the bias, and with the control variate it divides the noise by 2.8 too.
+        cuts the bias, and with a good weight it divides the noise by 2.8 too. The runs show whether
+        it does.
         """
         estimate, step_error = reading.current()
         longer_suffices = math.hypot(estimate.error / math.sqrt(2), step_error) < wanted
-        noise_stays = self._blind and step_error < estimate.error
-        if longer_suffices or noise_stays or not self.can_refine:
+        if longer_suffices or not self.can_refine:
+            self.lengthen()
+            return
+        noise_cut = reading.runs[1].current.error / max(reading.finest.current.error, 1e-300)
+        if noise_cut < math.sqrt(self._ratio) and step_error < estimate.error:
             self.lengthen()
         else:
             self.refine()

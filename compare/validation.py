@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -124,8 +124,12 @@ def standard_cases(
     engine: Engine | None = None,
     profiles: Sequence[str] | None = None,
     conventions: Sequence[str | float] | None = None,
+    overrides: Mapping[str, object] | None = None,
 ) -> list[Engine]:
-    """Every profile in every convention. One left out is the engine's own, or else all three."""
+    """Every profile in every convention. One left out is the engine's own, or else all three.
+
+    `overrides` are engine-file keys to change in every case.
+    """
     base = engine or Engine()
     by_profile = [
         {"temperature.profile": name} for name in profiles or (() if engine else PROFILES)
@@ -138,7 +142,7 @@ def standard_cases(
         # No temperature compensates a potential at a = 0, so that case is not implied.
         impossible = {"temperature.profile": "compensating", "convention": "anti-ito"}
         changes = [change for change in changes if change != impossible]
-    return [base.override(change) for change in changes]
+    return [base.override({**(overrides or {}), **change}) for change in changes]
 
 
 def validate(

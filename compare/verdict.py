@@ -20,6 +20,8 @@ RISK = 1e-3
 
 
 class Verdict(StrEnum):
+    """The answer to a check. Each member equals its name as a string."""
+
     AGREE = "agree"
     DISAGREE = "disagree"
     INCONCLUSIVE = "inconclusive"

@@ -46,9 +46,17 @@ def smallest_step(landscape: Landscape) -> float:
     return SMALLEST_SPREAD**2 / landscape.extremes[2]
 
 
+def regular_step(landscape: Landscape) -> float:
+    """The largest dt at which the bias still follows its series in dt."""
+    return min(_ceilings(landscape, apart=4, ring=12, push=0.5).values())
+
+
 def default_step(landscape: Landscape) -> float:
-    """A round dt so small that even 16 dt is in the range where the bias follows its series."""
-    ceiling = min(_ceilings(landscape, apart=4, ring=12, push=0.5).values()) / 16
+    """A round dt, 16 times below the regular range's end.
+
+    Where two close jumps set that end, 4 times is enough: they add no bias once they are apart.
+    """
+    ceiling = min(_ceilings(landscape, apart=2, ring=12, push=0.5).values()) / 16
     decade = math.floor(math.log10(ceiling))
     return max(float(f"{max(int(ceiling / 10**decade), 1)}e{decade}"), smallest_step(landscape))
 
@@ -102,7 +110,9 @@ def mixing_time(landscape: Landscape) -> float:
             # From here the memory decays as one exponential. If it vanished at a stroke, as
             # under a steep slope, the whole time was spent sliding.
             return time * max(1.0, math.log(_FORGOTTEN) / math.log(max(memory, 1e-300)))
-        transition = transition @ transition
+        # In strips too small for BLAS to thread: its idle threads would spin against the walkers.
+        strips = transition.reshape(-1, 8, _CHAIN_CELLS)
+        transition = (strips @ transition).reshape(transition.shape)
         transition[transition < 1e-150] = 0  # subnormal numbers are slow
         transition /= transition.sum(axis=1, keepdims=True)
         time *= 2

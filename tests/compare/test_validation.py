@@ -1,0 +1,237 @@
+"""Can the verdict be trusted? Sound simulations must pass, and planted faults must not."""
+
+import json
+from contextlib import nullcontext
+
+import faults
+import numpy as np
+import pytest
+from hard_engines import HARD_ENGINES
+from scipy import stats
+
+from analytic.stationary import solve
+from compare.measure import measure_current
+from compare.validation import standard_cases, validate
+from compare.verdict import RISK, combine, distance, judge, threshold
+from heatengine import custom, potentials
+from heatengine.engine import Engine
+from heatengine.errors import InputError, Interrupted
+
+LIMIT = 4
+EXPONENTIAL = Engine(convention="anti-ito").override({"temperature.profile": "exponential"})
+
+
+def only_case(engine, **options):
+    (case,) = validate(engine, seed=1, **options).cases
+    return case
+
+
+def failed(case):
+    return {name for name, check in case.checks.items() if check.verdict == "disagree"}
+
+
+def test_the_nine_standard_cases_agree():
+    result = validate(seed=1)
+    assert [case.verdict for case in result.cases] == ["agree"] * 9
+    assert len({case.engine.label for case in result.cases}) == len(result.to_frame()) == 9
+    for case in result.cases:
+        current = case.checks["current"]
+        assert abs(current.value - current.exact) < LIMIT * current.error
+        for shown in case.observables.values():
+            expected = shown.exact if shown.binned is None else shown.binned
+            assert abs(shown.value - expected) < LIMIT * shown.error
+            assert expected == pytest.approx(shown.exact, rel=0.02)
+
+
+@pytest.mark.parametrize("name", HARD_ENGINES)
+def test_hard_engines_agree(name):
+    case = only_case(Engine().override(HARD_ENGINES[name]), max_seconds=600)
+    assert case.verdict == "agree"
+    json.dumps(case.to_dict(), allow_nan=False)
+
+
+@pytest.mark.parametrize("convention", ["ito", "stratonovich", "anti-ito"])
+@pytest.mark.parametrize(
+    "temperature",
+    [
+        custom.table([0, 0.3, 0.6, 0.6, 1], [2, 1.7, 1.9, 1, 1.2]),
+        custom.formula("where(x < 0.4, 2, 1 + x^2/2)"),
+    ],
+    ids=["table", "formula"],
+)
+def test_users_own_landscapes_agree(temperature, convention):
+    engine = Engine(
+        potential=potentials.sinusoidal(2), temperature=temperature, convention=convention
+    )
+    assert only_case(engine).verdict == "agree"
+
+
+def test_a_barrier_that_nobody_crosses_is_inconclusive():
+    case = only_case(Engine().override({"potential.barrier": 60}))
+    assert case.verdict == case.checks["current"].verdict == "inconclusive"
+    assert "went round 0 times" in case.notes[0]
+    assert case.checks["current"].error > 1e6 * case.checks["current"].exact
+
+
+def test_a_burn_in_that_cannot_finish_is_inconclusive():
+    two_deep_wells = custom.formula("20*(1 - cos(4*pi*x))")
+    case = only_case(Engine(potential=two_deep_wells))
+    assert case.verdict == "inconclusive"
+    assert "burn-in" in case.notes[0]
+    json.dumps(case.to_dict(), allow_nan=False)
+
+
+def test_too_short_a_burn_in_is_lengthened(monkeypatch):
+    monkeypatch.setattr("sde.timescales.mixing_time", lambda landscape: 1e-3)
+    case = only_case(Engine())
+    assert case.verdict == "agree"
+    assert case.simulation.burn_in > 0.05
+
+
+def test_running_out_of_time_says_what_would_settle_it():
+    case = only_case(Engine(), tolerance=1e-7, max_seconds=1)
+    assert case.verdict == "inconclusive"
+    assert "--max-seconds" in case.notes[0]
+
+
+def test_the_density_alone_tells_ito_from_anti_ito():
+    assert failed(only_case(Engine(), simulate_as="anti-ito")) == {"density"}
+
+
+def test_a_convention_off_by_a_fifth_disagrees():
+    assert "density" in failed(only_case(Engine(), simulate_as=0.8))
+
+
+def test_the_plain_scheme_disagrees_at_a_jump_and_says_why():
+    case = only_case(EXPONENTIAL, scheme="plain")
+    assert case.verdict == "disagree"
+    assert case.checks["current"].value < 0 < case.checks["current"].exact
+    assert "cannot see a temperature jump" in " ".join(case.notes)
+
+
+def test_the_plain_scheme_agrees_where_nothing_jumps():
+    smooth = Engine(convention=0).override({"temperature.profile": "sinusoidal"})
+    assert only_case(smooth, scheme="plain").verdict == "agree"
+
+
+def test_a_given_dt_is_judged_with_its_bias():
+    assert "current" in failed(only_case(Engine(), dt=4e-3))
+    assert only_case(Engine(), dt=1e-4).verdict == "agree"
+
+
+@pytest.mark.parametrize(
+    ("fault", "caught_by"),
+    [
+        (faults.no_jump_rule, "density"),
+        (faults.strong_noise, "current"),
+        (faults.reversed_load, "current"),
+        (faults.wrong_exact_current, "current"),
+        (faults.wrong_exact_density, "density"),
+    ],
+)
+def test_planted_faults_disagree(fault, caught_by):
+    with fault():
+        case = only_case(Engine())
+    assert case.verdict == "disagree"
+    assert caught_by in failed(case)
+
+
+@pytest.mark.parametrize(
+    ("fault", "caught_by"),
+    [
+        (faults.generator_with_mean, "turns"),
+        (faults.wide_generator, "noise"),
+        (faults.wrong_mirror_probability, "mirror"),
+    ],
+)
+def test_audits_catch_what_the_control_variate_hides(fault, caught_by):
+    with fault():
+        case = only_case(Engine(), threads=1)
+    assert case.checks["current"].verdict != "disagree"
+    assert caught_by in failed(case)
+    assert case.verdict == "disagree"
+
+
+def test_a_wrong_weight_only_costs_time():
+    cases = []
+    for context in (nullcontext(), faults.wrong_weight()):
+        with context:
+            cases.append(only_case(Engine(), tolerance=0.02))
+    assert [case.verdict for case in cases] == ["agree", "agree"]
+    assert cases[1].walker_steps > cases[0].walker_steps
+
+
+def test_sound_simulations_are_not_called_wrong_and_their_errors_cover():
+    seeds = 40
+    cases = [validate(EXPONENTIAL, tolerance=0.02, seed=seed).cases[0] for seed in range(seeds)]
+    assert {case.verdict for case in cases} == {"agree"}
+    currents = [case.checks["current"] for case in cases]
+    scores = [(check.value - check.exact) / check.error for check in currents]
+    assert abs(np.mean(scores)) < LIMIT / np.sqrt(seeds)
+    assert abs(np.std(scores) - 1) < LIMIT / np.sqrt(2 * seeds)
+
+
+def test_threads_do_not_change_the_verdict_or_its_numbers():
+    assert only_case(EXPONENTIAL, threads=1).checks == only_case(EXPONENTIAL, threads=3).checks
+
+
+def test_an_interrupt_keeps_the_finished_cases():
+    def press_ctrl_c(done, doing):
+        if done > 2 / 9:
+            raise KeyboardInterrupt
+
+    with pytest.raises(Interrupted) as caught:
+        validate(seed=1, progress=press_ctrl_c)
+    assert caught.value.partial.verdict == "inconclusive"
+    assert [case.verdict for case in caught.value.partial.cases] == ["agree", "agree"]
+
+
+def test_measured_current_reaches_the_error_asked_for():
+    found = measure_current(EXPONENTIAL, error=1.5e-4, max_seconds=600, seed=1)
+    assert abs(found.value - solve(EXPONENTIAL).current) < LIMIT * found.error <= LIMIT * 1.5e-4
+
+
+def test_cases_left_out_are_the_engines_own_or_all_three():
+    assert [case.a for case in standard_cases(None, ["linear"])] == [1, 0.5, 0]
+    assert [case.a for case in standard_cases(EXPONENTIAL, ["linear"])] == [0]
+    assert [case.a for case in standard_cases(None, ["compensating"])] == [1, 0.5]
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"tolerance": 0}, {"tolerance": 5}, {"max_seconds": -1}, {"dt": 1}, {"simulate_as": 2}],
+)
+def test_bad_terms_are_refused(options):
+    with pytest.raises(InputError):
+        validate(Engine(), **options)
+
+
+def test_equivalence_rule():
+    verdicts = [judge(difference, error=1, tolerance=10, z=4) for difference in (-6, 7, 14, -15)]
+    assert verdicts == ["agree", "inconclusive", "inconclusive", "disagree"]
+    assert [combine(verdicts[:count]) for count in (0, 1, 2, 4)] == [
+        "inconclusive",
+        "agree",
+        "inconclusive",
+        "disagree",
+    ]
+
+
+@pytest.mark.parametrize("dof", [10, 63])
+def test_all_checks_and_looks_together_spend_the_risk(dof):
+    spent = sum(18 * 2 * stats.t.sf(threshold(18, look, dof), dof) for look in range(1, 200))
+    assert spent == pytest.approx(RISK, rel=0.02)
+
+
+@pytest.mark.parametrize("true", [0, 0.002, 0.05])
+def test_the_true_distance_lies_between_the_bounds(true):
+    random, exact = np.random.default_rng(1), np.full(40, 1 / 40)
+    sampled = exact + true / 20 * (-1) ** np.arange(40)
+    for _ in range(100):
+        found = distance(random.multinomial(10_000, sampled, 64) / 10_000, exact)
+        assert (
+            found.value - found.floor - LIMIT * found.error
+            < true
+            < found.value + LIMIT * found.error
+        )
+        assert found.error < 0.002
