@@ -8,12 +8,12 @@ import numpy as np
 import pytest
 
 from analytic.stationary import solve
-from figures.catalogue import sampling
+from figures.catalogue import further, sampling
 from figures.catalogue.collection import FIGURES, figures
 from figures.plot import plot
 from heatengine.custom import formula
 from heatengine.engine import Engine
-from heatengine.errors import InputError
+from heatengine.errors import InputError, Interrupted
 
 Z = 4.5  # two-sided, about 1e-3 over the hundred points below
 
@@ -115,7 +115,8 @@ def test_a_simulated_efficiency_is_carnot_for_the_step():
     assert abs(found.value - 0.5) < Z * found.error < 0.01
 
 
-def test_the_bias_figure_matches_the_noise_free_bias():
+def test_the_bias_figure_matches_the_noise_free_bias(monkeypatch):
+    monkeypatch.setattr(further, "_in_each_convention", lambda engine: {"Itô (a = 1)": engine})
     euler, plain = figures("bias", seed=1)["bias"].panels
     for panel, dt, expected in ((plain, 1e-4, -4.6), (euler, 2e-4, 0.16 * 2 / 2.5)):
         points = panel.find("Itô (a = 1)", "simulated")
@@ -141,6 +142,16 @@ def test_an_engine_that_cannot_be_simulated_keeps_its_curves(monkeypatch):
     chart = figures("power")["power"]
     assert {row["kind"] for row in chart.records()} == {"curve", "optimum"}
     assert "Too steep." in chart.notes[0] and len(calls) == 2
+
+
+def test_an_interruption_keeps_the_finished_figures(monkeypatch):
+    def interrupt(engine, **_options):
+        raise Interrupted(solve(engine))
+
+    monkeypatch.setattr(sampling, "simulate", interrupt)
+    with pytest.raises(Interrupted) as caught:
+        figures("model", "densities")
+    assert [chart.name for chart in caught.value.partial] == ["model"]
 
 
 def test_a_profile_of_ones_own_joins_the_three():
