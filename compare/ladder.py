@@ -1,4 +1,4 @@
-"""Runs at three steps, usually dt, 4 dt and 16 dt, that measure the bias of the step.
+"""Runs at three or more steps, usually each 4 times the last, that measure the bias of the step.
 
 The bias comes from the differences between the runs, never from the exact answer.
 """
@@ -17,6 +17,7 @@ from heatengine.engine import Engine
 from sde import limits, timescales
 from sde.ensemble import Ensemble, Watcher
 from sde.estimate import Estimate
+from sde.estimators import PRECISION
 from sde.landscape import Landscape
 from sde.seeds import derive_seed
 from sde.simulation import ENOUGH_CROSSINGS, WALKERS, Simulation
@@ -46,8 +47,9 @@ class Reading:
     def current(self) -> tuple[Estimate, float]:
         """The current at dt → 0 with its statistical error, and the error of that extrapolation.
 
-        The second is the change that the second power of dt makes, together with a quarter of the
-        first power's correction: at z ≈ 4, the interval holds even if the correction is all wrong.
+        A weighted fit of J + c₁dt^p + c₂dt^q gives both. The second is a quarter of the first
+        term at the finest dt, with all of the second: at z ≈ 4, the interval holds even if the
+        whole correction is wrong.
         """
         if self.crossings < ENOUGH_CROSSINGS:
             # With few crossings the control variate only echoes its weight.
@@ -57,12 +59,15 @@ class Reading:
             return self.finest.current, 0.0
         values = np.array([run.current.value for run in self.runs])
         errors = np.array([run.current.error for run in self.runs])
-        powers = float(self.ratio) ** np.outer((0, *self.orders), range(3))
-        weights = np.linalg.solve(powers, [1, 0, 0])
-        correction = (values[1] - values[0]) / (self.ratio ** self.orders[0] - 1)
-        limit = float(weights @ values)
-        step_error = math.hypot(correction / 4, limit - (values[0] - correction))
-        return Estimate(limit, float(np.linalg.norm(weights * errors))), step_error
+        # A run whose noise is below the kernel's precision must not outweigh all the others.
+        errors = np.hypot(errors, PRECISION * np.abs(values).max() + 1e-3 * errors.max() + 1e-300)
+        steps = np.array([run.dt / self.finest.dt for run in self.runs])
+        trust = errors.min() / errors
+        fit = np.linalg.pinv(trust[:, None] * steps[:, None] ** np.array([0, *self.orders])) * trust
+        limit, first, second = map(float, fit @ values)
+        return Estimate(limit, float(np.linalg.norm(fit[0] * errors))), math.hypot(
+            first / 4, second
+        )
 
     def density_bias(self) -> float:
         """The distance of the finest histogram from its limit, judged by the one at 4 dt."""
@@ -74,7 +79,7 @@ class Reading:
 
 
 class Ladder:
-    """Three ensembles that can run longer, or step down to a smaller dt. A given dt has one."""
+    """Ensembles that can run longer, or gain a rung at a smaller dt. A given dt has one rung."""
 
     def __init__(
         self, engine: Engine, *, scheme: str, dt: float | None, bins: int, seed: int, threads: int
@@ -155,7 +160,7 @@ class Ladder:
         self.time *= 2
 
     def refine(self) -> None:
-        self._steps = [self.dt / self._ratio, *self._steps[:-1]]
+        self._steps = [self.dt / self._ratio, *self._steps]
 
     def burn_again(self) -> None:
         """Count all the time so far as burn-in, after the samples showed too little of it."""

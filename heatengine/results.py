@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from html import escape
+from textwrap import fill
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -32,6 +33,15 @@ class Summary:
     grids: Sequence[Grid] = ()
     notes: Sequence[str] = ()
 
+    def __str__(self) -> str:
+        parts = [self.headline]
+        for grid in self.grids:
+            rows = [grid.columns, *grid.rows]
+            widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+            lines = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+            parts.append("\n".join([grid.title, *lines]))
+        return "\n\n".join([*parts, *(fill(note, 80) for note in self.notes)])
+
     def to_html(self) -> str:
         parts = [f"<p><strong>{escape(self.headline)}</strong></p>"]
         for grid in self.grids:
@@ -40,7 +50,9 @@ class Summary:
                 "<tr>" + "".join(f"<td>{escape(cell)}</td>" for cell in row) + "</tr>"
                 for row in grid.rows
             )
-            parts.append(f"<table><caption>{escape(grid.title)}</caption><tr>{head}</tr>{body}</table>")
+            parts.append(
+                f"<table><caption>{escape(grid.title)}</caption><tr>{head}</tr>{body}</table>"
+            )
         parts.extend(f"<p>{escape(note)}</p>" for note in self.notes)
         return "\n".join(parts)
 
@@ -65,6 +77,9 @@ class Result(ABC):
         import pandas as pd
 
         return pd.DataFrame(self.records())
+
+    def __str__(self) -> str:
+        return str(self.summary())
 
     def _repr_html_(self) -> str:
         return self.summary().to_html()

@@ -138,7 +138,9 @@ def load(_typing: Any, array: Any, start: Any) -> Any:
 
     def lower(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
         vector = context.get_value_type(kind)
-        return builder.load(_address(context, builder, array, *values, vector), align=4)
+        return builder.load(
+            _address(context, builder, array, values[0], values[1], vector), align=4
+        )
 
     return kind(array, types.intp), lower
 

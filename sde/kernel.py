@@ -211,8 +211,9 @@ def _entry_points(sources: str) -> tuple[Any, Any]:
     def draw(blocks: Array, times: int, jumps: bool) -> None:
         """Refill each block's noise, `times` over, without moving anyone."""
         _ = sources
-        for block in blocks:
-            for _time in range(times):
+        # In this order the compiler cannot skip the normals that are overwritten.
+        for _time in range(times):
+            for block in blocks:
                 for i in range(0, PAIRS, WIDTH):
                     _draw(block, i, jumps)
 

@@ -33,9 +33,9 @@ class Tables:
 
 
 def build_tables(landscape: Landscape, dt: float, bins: int, weight: Weight | None) -> Tables:
-    # At least two cells to a typical move, so that the table's error shrinks along with dt.
+    # At least four cells to a typical move, so that the table's error shrinks along with dt.
     move = math.sqrt(landscape.variance_integral[-1] * dt)
-    count = min(max(2 ** math.ceil(math.log2(2 / move)), FEWEST_CELLS), FINEST_CELLS)
+    count = min(max(2 ** math.ceil(math.log2(4 / move)), FEWEST_CELLS), FINEST_CELLS)
     rows = np.minimum(np.arange(count + 1), count - 1)
     drift, variance = (means[rows] * dt for means in landscape.cell_means(count))
     pushed = (rows + 0.5) / count + drift
