@@ -23,7 +23,8 @@ def render_report(result: Result, stored: StoredResult, pictures: dict[str, byte
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     template = files("thermoratchet").joinpath("report.html.jinja").read_text(encoding="utf-8")
-    seed = stored.data.get("seed")
+    # An optimum is not random, but its confirmation by simulation is.
+    seed = stored.data.get("seed", (stored.data.get("validation") or {}).get("seed"))
     command = stored.command
     if command and seed is not None and "--seed" not in command:
         command += f" --seed {seed}"
