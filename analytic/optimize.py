@@ -17,6 +17,8 @@ from heatengine.errors import InputError
 from heatengine.results import Progress
 
 DEFAULT_CELLS = 1000
+_UNDERFLOW = 1e-250
+_MANY_JUMPS = 32
 
 
 def optimize(
@@ -70,14 +72,15 @@ def optimize(
 
     solution = solve(found.engine)
     require_forward(problem, solution.affinity)
-    _require_finite(problem, solution)
     value = objective_value(solution, problem.objective)
+    penalised = value - problem.smoothness * found.penalty
+    _require_meaningful(problem, solution, penalised)
     working = solution.affinity > 1e-4 and found.engine.load > 0
     return Optimum(
         engine=found.engine,
         problem=problem,
         value=value,
-        penalised_value=value - problem.smoothness * found.penalty,
+        penalised_value=penalised,
         starting_value=objective_value(solve(engine), problem.objective),
         kkt_residual=found.residual,
         converged=found.converged,
@@ -116,14 +119,23 @@ def _matches(problem: Problem, compensation: Compensation, found: Candidate) -> 
     return compensation.shannon_entropy >= solve(found.engine).shannon_entropy - 1e-7
 
 
-def _require_finite(problem: Problem, solution: Solution) -> None:
-    engine = solution.engine
-    trapped = engine.barrier >= 0.5 * problem.limits[1][0] * problem.energy
-    if "barrier" in problem.over and trapped and solution.affinity <= 0:
+def _require_meaningful(problem: Problem, solution: Solution, penalised: float) -> None:
+    if problem.objective in ("efficiency", "shannon-entropy"):
+        return
+    name = problem.objective.replace("-", " ")
+    if solution.current_scale < _UNDERFLOW:
         raise InputError(
-            f"The {problem.objective.replace('-', ' ')} has no best barrier here: it still rises "
-            f"at {engine.barrier:.3g}, where the particle is trapped. Lower the load, or widen "
-            "the temperature bounds."
+            f"At a barrier of {solution.engine.barrier:.3g} the {name} is too small for floating "
+            "point, so designs cannot be compared. Lower the barrier or the load, and check that "
+            "the potential and k_B T are in the same units."
+        )
+    # Fixed ends cost a penalty that no design escapes.
+    value = objective_value(solution, problem.objective) if problem.fixed_ends else penalised
+    if "barrier" in problem.over and value <= 0:
+        raise InputError(
+            f"The {name} has no best barrier here: no design was found that beats the 0 of a "
+            "particle trapped by an endless one. Use a smaller positive load, wider temperature "
+            "bounds or less smoothness."
         )
 
 
@@ -149,6 +161,12 @@ def _remarks(problem: Problem, solution: Solution) -> list[str]:
         for name in ("barrier", "load")
         if name in problem.over and getattr(engine, name) == 0
     ]
+    jumps = len(engine.thermal_energy.jumps()[0])
+    if "temperature" in problem.over and jumps > _MANY_JUMPS:
+        remarks.append(
+            f"This profile has {jumps} jumps, and none much simpler came near it. It will be slow "
+            "to simulate. If it follows noise in the potential, set a smoothness."
+        )
     swamping = 100 * objective_scale(solution, problem.objective) * engine.length
     if problem.smoothness * problem.floor**2 > swamping:
         remarks.append(

@@ -170,6 +170,11 @@ class Optimum(Result):
         found = self.compensation
         if found is None:
             return []
+        if not found.clipped and found.engine is not self.engine:
+            return [
+                f"Without the constraints and the penalty, T₀ − U/a with T₀ = {found.offset:.5g} "
+                "would fit between the bounds and make the density uniform."
+            ]
         if found.clipped:
             return [
                 "The compensating profile T₀ − U/a does not fit between the bounds. Clipped, it "

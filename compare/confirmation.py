@@ -10,7 +10,7 @@ from typing import Any
 from analytic.design.candidate import objective_scale, objective_value
 from analytic.design.curves import roughness
 from analytic.design.problem import Problem
-from analytic.stationary import solve
+from analytic.stationary import Solution, solve
 from compare.evidence import Check
 from compare.neighbours import neighbours
 from compare.objectives import Meter
@@ -25,7 +25,6 @@ from sde.seeds import derive_seed, resolve_seed
 
 _LOOKS = 4
 _STALL_MARGIN = 0.05
-_ENTROPY_SCALE = 0.2  # nats; whole families of profiles lie within 0.005 of the greatest entropy
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +62,7 @@ class Confirmation(Result):
         checks = {
             "current": case.checks["current"],
             "density (distance)": case.checks["density"],
-            self.objective.replace("-", " "): self.value,
+            self.objective.replace("-", " ").replace("shannon", "Shannon"): self.value,
             **self.stall,
         }
         rows = [(name, f"{c.exact:.6g}", str(c), c.verdict.value) for name, c in checks.items()]
@@ -126,10 +125,7 @@ def confirm(
         threads=threads,
     )
     solution = solve(engine)
-    entropy = problem.objective == "shannon-entropy"
-    allowed = tolerance * (
-        _ENTROPY_SCALE if entropy else objective_scale(solution, problem.objective)
-    )
+    allowed = tolerance * _scale(solution, problem.objective)
     meter = Meter(problem.objective, max_seconds, threads)
     trial = _Trial(problem, engine, meter, allowed, family, seed)
     value = Check(
@@ -150,6 +146,18 @@ def confirm(
     return Confirmation(
         engine, problem.objective, verdict, theory, value, stall, gains, seed, seconds
     )
+
+
+def _scale(solution: Solution, objective: str) -> float:
+    """What the tolerance is a share of.
+
+    An entropy has no natural zero. Moving a share of the probability changes it by about that
+    share of twice the spread of ln P, which is √(2 × the entropy's distance below ln L).
+    """
+    if objective != "shannon-entropy":
+        return objective_scale(solution, objective)
+    deficit = math.log(solution.engine.length) - solution.shannon_entropy
+    return 2 * math.sqrt(max(2 * deficit, 0.01))
 
 
 class _Trial:

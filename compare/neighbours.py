@@ -47,9 +47,11 @@ def _other_profiles(problem: Problem, engine: Engine) -> dict[str, Engine]:
     profiles = {
         "pushed left": (s - bulge, chill),
         "pushed right": (s + bulge, chill),
-        "nearer exponential": (s, chill + _BLEND * (s - chill)),
         "more contrast": (s, chill + 0.5 * between * (2 * chill - 1)),
     }
+    # A new jump at the seam, close to another, would force a tiny time step on the simulation.
+    if problem.monotone or chill[0] != chill[-1] or not np.any(np.diff(s) == 0):
+        profiles["nearer exponential"] = s, chill + _BLEND * (s - chill)
     if problem.fixed_ends and problem.smoothness:
         profiles["warmer"] = s, chill - 4 * _BLEND * between
         profiles["cooler"] = s, chill + 4 * _BLEND * between

@@ -9,7 +9,7 @@ import numpy as np
 
 from analytic.stationary import solve
 from compare.clock import Clock, TimeUpError
-from compare.ladder import RATIO, Ladder
+from compare.ladder import Ladder
 from compare.measure import measure_current
 from compare.stall import efficiency_at, measure_stall
 from heatengine.engine import Engine
@@ -69,14 +69,14 @@ class Meter:
             while found is None or found.error > error:
                 reading = ladder.run(clock.watch)
                 fine, coarse = (histogram_entropy(run) for run in reading.runs[:2])
-                # The bias is linear in dt. Half of the correction is kept as its uncertainty.
-                bias = (coarse.value - fine.value) / (RATIO - 1)
-                noise = math.hypot(RATIO * fine.error, coarse.error) / (RATIO - 1)
+                # The bias is linear in dt. As for the current, a quarter of it stays in the error.
+                bias = (coarse.value - fine.value) / (reading.ratio - 1)
+                noise = math.hypot(reading.ratio * fine.error, coarse.error) / (reading.ratio - 1)
                 if not reading.finest.settled:
                     ladder.burn_again()
                     continue
-                found = Estimate(fine.value - bias, math.hypot(noise, bias / 2))
-                if ladder.can_refine and abs(bias) / 2 > noise:
+                found = Estimate(fine.value - bias, math.hypot(noise, bias / 4))
+                if ladder.can_refine and abs(bias) / 4 > noise:
                     ladder.refine()
                 else:
                     ladder.lengthen()

@@ -85,9 +85,7 @@ def _join_cells(edges: Array, y: Array, span: float) -> tuple[Array, Array]:
     change = np.diff(y)
     size = np.pad(np.abs(change), 2)
     nearby = np.minimum(np.maximum(size[:-4], size[4:]), np.maximum(size[1:-3], size[3:-1]))
-    jump = (np.abs(change) > 0.02 * span) & (np.abs(change) > 5 * nearby) | (
-        np.abs(change) > 0.5 * span
-    )
+    jump = np.abs(change) > np.clip(5 * nearby, 0.02 * span, 0.5 * span)
     slope = np.pad(np.where(jump, 0.0, change / np.diff(centres)), 1)
 
     def towards(cell: int, s: float) -> tuple[float, float]:

@@ -123,6 +123,27 @@ class Switching:
         slopes = self._slopes(moved)
         return float((slopes.up if upwards else slopes.down)[index])
 
+    def _newton(self, x: Array, slopes: _Slopes) -> tuple[Array, _Slopes]:
+        """Move the free coordinates together: one at a time, they crawl along a ridge."""
+        low, high = self._room(x)
+        inside = (x > low + _NARROWEST) & (x < high - _NARROWEST)
+        free = np.flatnonzero(inside & (np.abs(slopes.up + slopes.down) < 1e-4))
+        if len(free) < 2:
+            return x, slopes
+        nudges = _NARROWEST / 2 * np.eye(len(x))[free]
+        changes = np.array([(self._slopes(x + nudge).up - slopes.up)[free] for nudge in nudges])
+        curvatures, axes = np.linalg.eigh((changes + changes.T) / _NARROWEST)
+        move = np.zeros_like(x)
+        move[free] = axes @ (axes.T @ slopes.up[free] / np.maximum(np.abs(curvatures), 1e-6))
+        for halvings in range(8):
+            trial = x + move / 2**halvings
+            low, high = self._room(trial)
+            if np.all((low <= trial)[free] & (trial <= high)[free]):
+                found = self._slopes(trial)
+                if found.value > slopes.value:
+                    return trial, found
+        return x, slopes
+
     def polish(self, steps: Steps, sweeps: int = 60) -> Steps:
         """Move each switch, level and scalar in turn to where its gain ends."""
         steps = steps.tidy()
@@ -130,9 +151,11 @@ class Switching:
         x = np.concatenate((steps.switches, steps.levels, steps.scalars))
         strides = np.full(len(x), 0.01)
         slopes = self._slopes(x)
-        for _ in range(sweeps):
+        for sweep in range(sweeps):
             if self._residuals(x, slopes).max() < TOLERANCE / 4:
                 break
+            if sweep > 1:
+                x, slopes = self._newton(x, slopes)
             for index in range(len(x)):
                 if self._residuals(x, slopes)[index] < TOLERANCE / 8:
                     continue

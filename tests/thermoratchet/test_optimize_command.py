@@ -1,0 +1,52 @@
+"""`thermoratchet optimize`, as a user runs it."""
+
+import pytest
+
+import thermoratchet as tr
+
+
+@pytest.fixture(autouse=True)
+def in_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("flags", "name"),
+    [
+        ("--objective power --over temperature,barrier,load --potential sinusoidal", "power"),
+        ("--objective efficiency --smoothness 0.01 --fixed-ends --length 3", "efficiency"),
+        ("--objective shannon-entropy", "shannon_entropy"),
+    ],
+)
+def test_the_written_optimum_is_an_engine_file_with_the_same_value(cli, flags, name):
+    found = cli(f"optimize {flags} --output best.toml --json")
+    assert found.status == 0
+    assert found.json["converged"] is True
+    assert len(found.json["temperature"]["x"]) == len(found.json["temperature"]["values"])
+    assert cli("solve best.toml --json").json[name] == pytest.approx(found.json["value"], rel=1e-12)
+
+
+def test_hot_and_cold_bound_a_formula(cli, tmp_path):
+    tr.save_engine(tr.Engine(temperature=tr.formula("1.5 + 0.5*sin(2*pi*x)")), tmp_path / "e.toml")
+    found = cli("optimize e.toml --objective efficiency --hot 4 --cold 1 --json")
+    assert found.json["value"] == pytest.approx(0.75)
+
+
+def test_validation_is_reported_and_drawn(cli, tmp_path):
+    found = cli("optimize --over barrier --validate --tolerance 0.02 --seed 1 --report out --json")
+    assert (found.status, found.json["validation"]["verdict"]) == (0, "agree")
+    assert len(list((tmp_path / "out").glob("*.png"))) == 1
+
+
+def test_the_picture_shows_the_profile_and_each_variable():
+    best = tr.optimize(tr.Engine(), "power", over="temperature,barrier,load")
+    axes = tr.plot(best).axes
+    assert axes[0].lines[0].get_ydata().tolist() == [2, 2, 1, 1]
+    assert [panel.get_xlabel() for panel in axes[2:4]] == ["barrier", "load"]
+
+
+def test_the_engine_file_is_not_overwritten(cli, tmp_path):
+    tr.save_engine(tr.Engine(), tmp_path / "e.toml")
+    refused = cli("optimize e.toml --output e.toml")
+    assert refused.status == 2
+    assert tr.load_engine(tmp_path / "e.toml") == tr.Engine()
