@@ -50,6 +50,12 @@ def coin_pair(word: Words) -> tuple[Floats, Floats]:
 
 
 @inlined
+def against(number: Floats, other: Floats) -> Floats:
+    """−number · sign(other)."""
+    return from_bits(to_bits(number) ^ ((to_bits(other) ^ -1) & -0x80000000))
+
+
+@inlined
 def comes_up(coin: Floats, factor: Floats, exponent: Floats) -> Any:
     """True with probability factor · 2**exponent, to 3e-6 relative, for exponent ≤ 0."""
     exponent = where(exponent > -60.0, exponent, -60.0)

@@ -118,6 +118,14 @@ to_bits = _unary(FLOATS, WORDS, _B.bitcast)
 
 
 @intrinsic
+def repeated(_typing: Any, number: Any) -> Any:
+    def lower(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        return _spread(context, builder, values[0], number, FLOATS)
+
+    return FLOATS(number), lower
+
+
+@intrinsic
 def where(_typing: Any, condition: Any, chosen: Any, otherwise: Any) -> Any:
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         options = (_spread(context, builder, values[k], signature.args[k], FLOATS) for k in (1, 2))

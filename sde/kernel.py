@@ -20,7 +20,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from sde._bits import coin_pair, comes_up, next_word, normal_pair
+from sde._bits import against, coin_pair, comes_up, next_word, normal_pair
 from sde._lanes import (
     WIDTH,
     Floats,
@@ -29,16 +29,17 @@ from sde._lanes import (
     load,
     look_up,
     magnitude,
+    repeated,
     store,
     truncate,
     where,
 )
-from sde.layout import GROUPS, LANES, PAIRS, STRIDE, TALLY, seeded_blocks
+from sde.layout import GROUPS, LANES, PAIRS, STRIDE, TALLY, Zones, seeded_blocks
 
 Array = NDArray[Any]
 Block = Any
-Tables = tuple[Array, Array, float]
-"""The cells, the details, and 2/(dt ln 2), which is 0 where there is no jump to meet."""
+Tables = tuple[Array, Array, Zones, float]
+"""The cells, the details, the zones, and 2/(dt ln 2), which is 0 where there is no jump to meet."""
 
 
 @inlined
@@ -79,47 +80,65 @@ def _kappa(offset: Floats, skew: Floats) -> Floats:
 
 
 @inlined
-def _move(block: Block, i: int, tables: Tables, jumps: bool, detailed: bool) -> None:
+def _compute_row(position: Floats, zones: Zones) -> tuple[Floats, Floats, Floats, Floats]:
+    """b dt, √dt, m − c and θ for a step profile on a triangle. It is quicker than the table."""
+    spread, first_kink, second_kink, first, second, third, switch, seam_skew = zones
+    drift = where(position < first_kink, first, where(position < second_kink, second, third))
+    pushed = position + drift
+    from_seam = where(pushed > (1 + switch) / 2, pushed - 1.0, pushed)
+    inner = from_seam > switch / 2
+    before = where(inner, from_seam - switch, from_seam)
+    return drift, repeated(spread), before, where(inner, -seam_skew, seam_skew)
+
+
+@inlined
+def _move(block: Block, i: int, tables: Tables, jumps: bool, detailed: bool, zoned: bool) -> None:
     """One step of the walkers from i."""
-    cells, details, reach = tables
-    drift, spread, origin, skew = look_up(cells, block.cell, i)
+    cells, details, zones, reach = tables
     position = load(block.position, i)
     normal = load(block.normal, i)
-    kick = free_kick = spread * normal
-    before = position - origin  # m − c
+    if zoned:
+        drift, spread, before, skew = _compute_row(position, zones)
+    else:
+        drift, spread, origin, skew = look_up(cells, block.cell, i)
+        before = position - origin  # m − c
     if detailed:
         slope, bend, other_origin, other_skew = look_up(details, block.cell, i)
         slope = slope * _kappa(before, skew)  # u′(m)
-        other = position - other_origin
-        nearer = magnitude(other + 0.5 * kick) < magnitude(before + 0.5 * kick)
+        other, half_kick = position - other_origin, 0.5 * spread * normal
+        nearer = magnitude(other + half_kick) < magnitude(before + half_kick)
         before, skew = where(nearer, other, before), where(nearer, other_skew, skew)
-    after = before + free_kick  # z − c
+    after = before + spread * normal  # z − c
+    move = drift + spread * normal
     if jumps:
         apart = before * after
-        apart = where(apart > 0.0, apart, 0.0)
-        lucky = comes_up(load(block.coin, i), magnitude(skew), apart * -reach)
-        kick = where(lucky & (skew * after < 0.0), kick - 2.0 * after, kick)
+        exponent = where(apart > 0.0, apart, 0.0) * -reach
+        # The factor is |θ| where θ(z − c) < 0, and elsewhere negative, which never comes up.
+        mirrored = comes_up(load(block.coin, i), against(skew, after), exponent)
+        move = where(mirrored, move - 2.0 * after, move)
     if detailed:
         # M = u′(m) [S(z) − S(m)]/κ(m) + ½ u″(m) dt (ξ² − 1), with S(v) = v − c − θ|v − c|.
-        fair_kick = (kick - skew * (magnitude(after) - magnitude(before))) / _kappa(before, skew)
+        stretch = skew * (magnitude(after) - magnitude(before))
+        fair_kick = (move - drift - stretch) / _kappa(before, skew)
         excess = normal * normal - 1.0
         _add(block.new_control, i, slope * fair_kick + bend * excess)
         _add(block.new_noise, i, excess)
-        _add(block.new_mirror, i, skew * (fair_kick - free_kick))
+        _add(block.new_mirror, i, skew * (fair_kick - spread * normal))
     # One addition: on its own, a small constant drift would round the same way every step.
-    position = position + (drift + kick)
+    position = position + move
     turns = floor(position)
     position = position - turns
     _add(block.new_turns, i, turns)
     store(block.position, i, position)
-    store(block.cell, i, truncate(position * (cells.size - 1)))
+    if not zoned:
+        store(block.cell, i, truncate(position * (cells.size - 1)))
 
 
 @inlined
-def _step(block: Block, tables: Tables, jumps: bool, detailed: bool) -> None:
+def _step(block: Block, tables: Tables, jumps: bool, detailed: bool, zoned: bool) -> None:
     """Move every walker once, and draw the next step's noise. Two short loops beat one long one."""
     for i in range(0, LANES, WIDTH):
-        _move(block, i, tables, jumps, detailed)
+        _move(block, i, tables, jumps, detailed, zoned)
     for i in range(0, PAIRS, WIDTH):
         _draw(block, i, jumps)
 
@@ -127,8 +146,9 @@ def _step(block: Block, tables: Tables, jumps: bool, detailed: bool) -> None:
 @inlined
 def _sample(block: Block, first_bin: Array, upper_edges: Array, counts: Array) -> None:
     # Unsigned indices spare Numba's check for negative ones.
+    cells = np.float32(first_bin.size - 1)
     for i in range(np.uint64(block.walkers)):
-        slot = np.uint64(first_bin[np.uint32(block.cell[i])])
+        slot = np.uint64(first_bin[np.uint32(block.position[i] * cells)])
         while block.position[i] >= upper_edges[slot]:
             slot += np.uint64(1)
         counts[slot, i % np.uint64(GROUPS)] += 1
@@ -182,26 +202,27 @@ def _entry_points(sources: str) -> tuple[Any, Any]:
         blocks: Array,
         until: int,
         window: int,
-        cells: Array,
-        details: Array,
-        reach: float,
+        tables: Tables,
         first_bin: Array,
         upper_edges: Array,
         counts: Array,
     ) -> None:
         """Bring each block to step `until`. The outcome is the same however the way is cut up."""
-        _ = sources
+        _digest = sources
+        _, details, zones, reach = tables
         for block in blocks:
             while block.step < until:
                 if block.step % STRIDE == 0:
                     _sample(block, first_bin, upper_edges, counts)
                 # Constant flags give each kind of run a loop with nothing to spare.
                 if details.size:
-                    _step(block, (cells, details, reach), True, True)
-                elif reach > 0:
-                    _step(block, (cells, details, reach), True, False)
+                    _step(block, tables, jumps=True, detailed=True, zoned=False)
+                elif reach == 0:
+                    _step(block, tables, jumps=False, detailed=False, zoned=False)
+                elif zones[0] > 0:
+                    _step(block, tables, jumps=True, detailed=False, zoned=True)
                 else:
-                    _step(block, (cells, details, reach), False, False)
+                    _step(block, tables, jumps=True, detailed=False, zoned=False)
                 block.step += 1
                 if block.step % TALLY == 0:
                     _tally(block, details.size > 0)
@@ -210,7 +231,7 @@ def _entry_points(sources: str) -> tuple[Any, Any]:
 
     def draw(blocks: Array, times: int, jumps: bool) -> None:
         """Refill each block's noise, `times` over, without moving anyone."""
-        _ = sources
+        _digest = sources
         # In this order the compiler cannot skip the normals that are overwritten.
         for _time in range(times):
             for block in blocks:

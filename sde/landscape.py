@@ -40,6 +40,8 @@ class Landscape:
     drift_integral: Array
     variance_integral: Array
     """Integrals over that coordinate of its drift, and of its variance per time."""
+    knots: Array
+    """The places between which the drift is smooth, with 0 and 1."""
     jumps: Array
     skews: Array
 
@@ -47,7 +49,8 @@ class Landscape:
     def of(cls, engine: Engine, scheme: str) -> Landscape:
         if scheme not in SCHEMES:
             raise InputError(f"scheme is {scheme!r}, which is unknown. Use 'euler' or 'plain'.")
-        fractions = _mesh(engine)
+        knots = np.union1d(engine.thermal_energy.knots, engine.potential_energy.knots)
+        fractions = _mesh(engine, knots)
         widths = np.diff(fractions)
         heat = engine.thermal_energy
         start, end = heat.value(fractions[:-1], "right"), heat.value(fractions[1:], "left")
@@ -66,7 +69,7 @@ class Landscape:
             variance = 2 * mobility * mean_power(1) * widths
             none = np.empty(0)
             return cls(
-                scheme, fractions, fractions, _running(drift), _running(variance), none, none
+                scheme, fractions, fractions, _running(drift), _running(variance), knots, none, none
             )
 
         y = _running(mean_power(-0.5) * widths / np.sqrt(2 * mobility))
@@ -76,8 +79,10 @@ class Landscape:
         where, left, right = heat.jumps()
         skews = np.tanh((0.5 - engine.a) * np.log(right / left) / 2)
         felt = np.abs(skews) > _NEGLIGIBLE_SKEW
-        jumps = np.interp(where[felt], fractions, places)
-        return cls(scheme, fractions, places, _running(drift), rate * places, jumps, skews[felt])
+        knots, jumps = (np.interp(points, fractions, places) for points in (knots, where[felt]))
+        return cls(
+            scheme, fractions, places, _running(drift), rate * places, knots, jumps, skews[felt]
+        )
 
     @property
     def gaps(self) -> Array:
@@ -115,11 +120,10 @@ def _running(parts: Array) -> Array:
     return np.concatenate(([0.0], np.cumsum(parts)))
 
 
-def _mesh(engine: Engine) -> Array:
+def _mesh(engine: Engine, knots: Array) -> Array:
     """Even nodes and the curves' knots, refined until T changes little from node to node."""
     heat = engine.thermal_energy
-    even = np.linspace(0, 1, _MESH_INTERVALS + 1)
-    mesh = np.unique(np.concatenate((even, heat.knots, engine.potential_energy.knots)))
+    mesh = np.union1d(np.linspace(0, 1, _MESH_INTERVALS + 1), knots)
     for _ in range(30):
         change = np.log(heat.value(mesh[1:], "left") / heat.value(mesh[:-1], "right"))
         coarse = np.flatnonzero(np.abs(change) > _MESH_LOG_STEP)

@@ -1,6 +1,6 @@
 """The records that the kernel reads and writes. Positions are in periods, so the ring is [0, 1)."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,6 +25,21 @@ CELL = np.dtype([("drift", "f4"), ("spread", "f4"), ("origin", "f4"), ("skew", "
 
 DETAIL = np.dtype([("slope", "f4"), ("bend", "f4"), ("origin", "f4"), ("skew", "f4")])
 """The control variate's u′(m)/κ(m) and ½ u″(m) dt, and the second nearest jump as in a CELL."""
+
+
+class Zones(NamedTuple):
+    """The cells in short, where the drift has three constant zones and T one inner jump."""
+
+    spread: float = 0.0
+    """0 for any other landscape."""
+    first_kink: float = 0.0
+    second_kink: float = 0.0
+    first_drift: float = 0.0
+    second_drift: float = 0.0
+    third_drift: float = 0.0
+    switch: float = 0.0
+    seam_skew: float = 0.0
+
 
 BLOCK = np.dtype(
     [

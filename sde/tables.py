@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sde.landscape import FINEST_CELLS, Array, Landscape
-from sde.layout import CELL, DETAIL, aligned_zeros
+from sde.layout import CELL, DETAIL, Zones, aligned_zeros
 from sde.weight import Weight
 
 FEWEST_CELLS = 1024
@@ -26,6 +26,7 @@ class Tables:
     cells: NDArray[Any]
     details: NDArray[Any]
     """Empty, for speed, unless there is a weight or one step can reach either of two jumps."""
+    zones: Zones
     reach: float
     crowded: bool
     first_bin: NDArray[np.uint16]
@@ -58,7 +59,22 @@ def build_tables(landscape: Landscape, dt: float, bins: int, weight: Weight | No
     upper_edges = landscape.place_of(np.linspace(0, 1, bins + 1))[1:].astype(np.float32)
     upper_edges[-1] = np.inf
     first_bin = np.searchsorted(upper_edges, rows / count, side="right").astype(np.uint16)
-    return Tables(cells, details, reach, crowded, first_bin, upper_edges)
+    return Tables(cells, details, _zones(landscape, dt), reach, crowded, first_bin, upper_edges)
+
+
+def _zones(landscape: Landscape, dt: float) -> Zones:
+    knots, jumps, skews = landscape.knots, landscape.jumps, landscape.skews
+    if knots.size > 4 or jumps.size != 2 or jumps[0] != 0 or abs(skews.sum()) > 1e-12:
+        return Zones()
+    at_knots = np.interp(knots, landscape.places, landscape.drift_integral)
+    bulge = np.interp(landscape.places, knots, at_knots) - landscape.drift_integral
+    variance = landscape.variance_integral[-1]
+    if np.abs(bulge).max() > 1e-9 * variance or np.diff(knots).min() <= 0:
+        return Zones()
+    drifts = np.diff(at_knots) / np.diff(knots) * dt
+    spread = math.sqrt(variance * dt)
+    numbers = spread, knots[1], knots[-2], drifts[0], drifts[1], drifts[-1], jumps[1], skews[0]
+    return Zones(*map(float, numbers))
 
 
 def _two_nearest(landscape: Landscape, places: Array) -> list[tuple[Array, Array]]:

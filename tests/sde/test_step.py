@@ -7,7 +7,8 @@ from analytic.stationary import solve
 from heatengine.engine import Engine
 from sde.ensemble import Ensemble
 from sde.landscape import Landscape
-from sde.tables import FEWEST_CELLS
+from sde.layout import Zones
+from sde.tables import FEWEST_CELLS, build_tables
 
 
 def twin_step(y, normal, uniform, *, a, dt):
@@ -45,13 +46,37 @@ def one_step(engine, scheme, dt):
 
 @pytest.mark.parametrize("dt", [1e-4, 1e-3, 4e-3])
 @pytest.mark.parametrize("a", [0, 0.3, 1])
-def test_euler_step_matches_its_twin(a, dt):
+@pytest.mark.parametrize("from_table", [False, True])
+def test_euler_step_matches_its_twin(a, dt, from_table, monkeypatch):
+    if from_table:
+        monkeypatch.setattr("sde.tables._zones", lambda landscape, dt: Zones())
     start, normal, coin, end = one_step(Engine(convention=a), "euler", dt)
     expected, mirrored, skipped = twin_step(start, normal, coin / 2**32 + 0.5, a=a, dt=dt)
     assert mirrored.sum() > 10
     np.testing.assert_allclose(end[~skipped], expected[~skipped], atol=1e-6)
     wrong = twin_step(start, normal, coin / 2**32 + 0.5, a=1 - a, dt=dt)[0]
     assert np.abs(end - wrong)[~skipped].max() > 1e-3
+
+
+@pytest.mark.parametrize(
+    ("changes", "zoned"),
+    [
+        ({"potential.peak": 0.3, "temperature.switch": 0.6}, True),
+        ({"potential.peak": 0.8, "temperature.switch": 0.2}, True),
+        ({"potential.shape": "sinusoidal"}, False),
+        ({"temperature.profile": "linear"}, False),
+    ],
+)
+def test_computed_rows_are_those_of_the_table(changes, zoned, monkeypatch):
+    engine = Engine().override(changes)
+    assert (build_tables(Landscape.of(engine, "euler"), 1e-4, 4, None).zones.spread > 0) == zoned
+    start, *_, computed = one_step(engine, "euler", 1e-4)
+    monkeypatch.setattr("sde.tables._zones", lambda landscape, dt: Zones())
+    from_kinks = np.abs(start[:, None] - Landscape.of(engine, "euler").knots).min(axis=1)
+    compared = from_kinks > 1 / FEWEST_CELLS
+    np.testing.assert_allclose(
+        computed[compared], one_step(engine, "euler", 1e-4)[-1][compared], atol=1e-6
+    )
 
 
 def test_plain_step_is_euler_maruyama():
