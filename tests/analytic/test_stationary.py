@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from scipy.integrate import quad
+from scipy.integrate import quad, trapezoid
 from scipy.special import i0e
 
 from analytic.stationary import solve
@@ -183,7 +183,7 @@ def test_the_optimal_weight_moves_at_the_same_mean_rate_everywhere(a):
     # −U′u′ + (1 − a)T′u′ + T u″ = γJ at every x, when u grows by 1 a period.
     engine = Engine("sinusoidal", "exponential", convention=a)
     s, slope = optimal_weight(engine)
-    slope = slope / np.trapezoid(slope, s)
+    slope = slope / trapezoid(slope, s)
     force = -engine.potential_energy.slope(s) - engine.load
     drift = force + (1 - a) * engine.thermal_energy.slope(s)
     rate = drift * slope + engine.thermal_energy.value(s) * np.gradient(slope, s, edge_order=2)
