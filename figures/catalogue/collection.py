@@ -53,20 +53,7 @@ class FigureSet(Result):
 
     def save(self, folder: str | PathLike[str]) -> FigureSet:
         """Write each figure as PDF and PNG, and its data as CSV. The result lists the `files`."""
-        from figures.charts import draw_chart
-        from figures.style import render
-
-        files = []
-        for chart in self.charts:
-            figure = draw_chart(chart)
-            contents: dict[str, bytes | str] = {
-                "pdf": render(figure, "pdf"),
-                "png": render(figure, "png"),
-                "csv": csv_text(chart.records()),
-            }
-            for suffix, content in contents.items():
-                files.append(Path(folder) / f"{chart.name}.{suffix}")
-                write_atomic(files[-1], content)
+        files = [path for chart in self.charts for path in _save(chart, Path(folder))]
         return replace(self, files=tuple(files))
 
     def to_dict(self) -> dict[str, Any]:
@@ -95,6 +82,7 @@ def figures(
     engine: Engine | None = None,
     keep: Collection[str] | None = None,
     simulate: bool = True,
+    output: str | PathLike[str] | None = None,
     seed: int | None = None,
     threads: int | None = None,
     progress: Progress | None = None,
@@ -103,7 +91,7 @@ def figures(
 
     With no engine, the parameters are those of the paper's captions. An engine is used as it is,
     unless `keep` lists which of "load" and "potential.barrier" to take from it: the captions then
-    supply the other.
+    supply the other. With `output`, each figure is saved in that folder as it is finished.
     """
     for name in names:
         _require_known(name)
@@ -114,6 +102,7 @@ def figures(
     seed, threads = resolve_seed(seed), limits.thread_count(threads)
     wanted = list(dict.fromkeys(names or FIGURES))
     charts: list[Chart] = []
+    files: list[Path] = []
     notes = []
     for index, name in enumerate(wanted):
         if progress:
@@ -121,17 +110,36 @@ def figures(
         changes = {key: value for key, value in _CAPTIONS.get(name, {}).items() if key not in keep}
         sampler = Sampler(derive_seed(seed, name), threads, simulate)
         try:
-            chart = FIGURES[name](engine.override(changes) if changes else engine, sampler)
-            _require_content(chart, sampler)
-        except InputError as error:
-            notes.append(f"The figure {name} cannot be made. {error}")
-        except KeyboardInterrupt:
-            raise Interrupted(FigureSet(tuple(charts), engine, seed) if charts else None) from None
-        else:
+            try:
+                chart = FIGURES[name](engine.override(changes) if changes else engine, sampler)
+                _require_content(chart, sampler)
+            except InputError as error:
+                notes.append(f"The figure {name} cannot be made. {error}")
+                continue
             charts.append(replace(chart, notes=chart.notes + sampler.notes))
+            if output is not None:
+                files += _save(charts[-1], Path(output))
+        except KeyboardInterrupt:
+            finished = FigureSet(tuple(charts), engine, seed, tuple(notes), tuple(files))
+            raise Interrupted(finished if charts else None) from None
     if not charts:
         raise InputError(" ".join(notes))
-    return FigureSet(tuple(charts), engine, seed, tuple(notes))
+    return FigureSet(tuple(charts), engine, seed, tuple(notes), tuple(files))
+
+
+def _save(chart: Chart, folder: Path) -> list[Path]:
+    from figures.charts import draw_chart
+    from figures.style import render
+
+    figure = draw_chart(chart)
+    contents: dict[Path, bytes | str] = {
+        folder / f"{chart.name}.pdf": render(figure, "pdf"),
+        folder / f"{chart.name}.png": render(figure, "png"),
+        folder / f"{chart.name}.csv": csv_text(chart.records()),
+    }
+    for path, content in contents.items():
+        write_atomic(path, content)
+    return list(contents)
 
 
 def _require_known(name: str) -> None:

@@ -6,7 +6,6 @@ from typing import Annotated
 
 from typer import Option
 
-from heatengine.errors import Interrupted
 from thermoratchet.options import EngineFlags, Seed, Threads
 from thermoratchet.output import FolderOutput
 from thermoratchet.terminal import show_progress
@@ -44,20 +43,14 @@ def figures(
     with show_progress() as progress:
         from figures.catalogue import collection
 
-        try:
-            result = collection.figures(
-                *only or (),
-                engine=engine,
-                keep=keep,
-                simulate=simulate,
-                seed=seed,
-                threads=threads,
-                progress=progress,
-            )
-        except Interrupted as stop:
-            if isinstance(stop.partial, collection.FigureSet):
-                stop.partial = stop.partial.save(folder)
-            raise
-        progress(1, "drawing")
-        result = result.save(folder)
+        result = collection.figures(
+            *only or (),
+            engine=engine,
+            keep=keep,
+            simulate=simulate,
+            output=folder,
+            seed=seed,
+            threads=threads,
+            progress=progress,
+        )
     out.deliver(result)
