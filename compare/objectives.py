@@ -42,7 +42,13 @@ class Meter:
                 return None
             precision = min(error / abs(solution.efficiency), 0.005)
             try:
-                stall = measure_stall(engine, precision=precision, seed=seed, threads=self.threads)
+                stall = measure_stall(
+                    engine,
+                    precision=precision,
+                    max_seconds=self.max_seconds,
+                    seed=seed,
+                    threads=self.threads,
+                )
             except InputError:
                 return None
             return efficiency_at(engine, stall)

@@ -5,6 +5,7 @@ import numpy as np
 from analytic.stationary import solve
 from compare.measure import measure_current
 from heatengine.engine import Engine
+from heatengine.errors import InputError
 from sde.estimate import Estimate
 from sde.seeds import derive_seed
 
@@ -13,22 +14,38 @@ _BRACKET = 0.02
 
 
 def measure_stall(
-    engine: Engine, *, precision: float, seed: int, threads: int | None = None
+    engine: Engine,
+    *,
+    precision: float,
+    max_seconds: float = 20,
+    seed: int,
+    threads: int | None = None,
 ) -> Estimate:
     """The load at which the simulated current vanishes, to a relative error of about `precision`.
 
     It is the root of the line through the currents at two loads. Theory only says where to look:
-    if it were wrong, the root would fall off centre.
+    if it were wrong, the root would fall off centre. Each load gets half of `max_seconds`.
     """
     expected = solve(engine).stall_force
     half_width = _BRACKET * abs(expected)
     below, above = (engine.replace(load=expected + side * half_width) for side in (-1, 1))
     error = precision / _BRACKET * abs(solve(below).current)
     forward, backward = (
-        measure_current(loaded, error=error, seed=derive_seed(seed, side), threads=threads)
+        measure_current(
+            loaded,
+            error=error,
+            max_seconds=max_seconds / 2,
+            seed=derive_seed(seed, side),
+            threads=threads,
+        )
         for side, loaded in enumerate((below, above))
     )
     drop = forward.value - backward.value
+    if drop <= 0:
+        raise InputError(
+            f"{engine.label}: the simulated current did not fall as the load rose, so it shows no "
+            "stall force. Allow more time, or lower the barrier."
+        )
     spread = np.hypot(backward.value * forward.error, forward.value * backward.error)
     return Estimate(
         below.load + 2 * half_width * forward.value / drop, float(2 * half_width * spread / drop**2)

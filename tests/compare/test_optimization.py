@@ -10,6 +10,7 @@ from compare.neighbours import neighbours
 from compare.optimization import optimize
 from heatengine.engine import Engine
 from heatengine.errors import Interrupted
+from sde.estimate import Estimate
 
 # Looser than the default of 0.5%, to keep these short.
 QUICK = {"tolerance": 0.02, "seed": 1, "max_seconds": 60}
@@ -87,6 +88,15 @@ def test_no_time_to_simulate_is_inconclusive():
     best = optimize(Engine(), "current", validate=True, max_seconds=1e-9, seed=1)
     assert best.verdict == "inconclusive"
     assert any("No neighbours were simulated" in note for note in best.summary().notes)
+
+
+def test_the_time_limit_holds_for_a_stall_force():
+    assert confirmation.Meter("efficiency", 1e-9, 1).measure(Engine(), 0.01, seed=1) is None
+
+
+def test_walkers_that_never_go_round_show_no_stall_force(monkeypatch):
+    monkeypatch.setattr("compare.stall.measure_current", lambda *_, **__: Estimate(0.0, 1e-4))
+    assert confirmation.Meter("efficiency", 60, 1).measure(Engine(), 0.01, seed=1) is None
 
 
 def test_an_interrupted_confirmation_keeps_the_optimum():
