@@ -24,6 +24,7 @@ from sde.layout import GROUPS
 from sde.seeds import derive_seed, resolve_seed
 
 _LOOKS = 4
+_OWN_CHECKS = 5  # current, density, objective, and either side of stall
 _STALL_MARGIN = 0.05
 
 
@@ -49,7 +50,7 @@ class Confirmation(Result):
             "verdict": self.verdict.value,
             "checks": {name.replace(" ", "_"): check.to_dict() for name, check in checks.items()},
             "neighbours": self.records(),
-            "notes": self._notes(),
+            "notes": self.notes(),
             "seed": self.seed,
             "seconds": self.seconds,
         }
@@ -79,9 +80,10 @@ class Confirmation(Result):
             f"A difference or a gain counts when it exceeds {self.value.tolerance:.2g}. Errors are "
             f"one standard error. Seed {self.seed}; {self.seconds:.1f} s."
         )
-        return Summary(f"Simulation: {self.verdict}", grids, [*self._notes(), terms])
+        return Summary(f"Simulation: {self.verdict}", grids, [*self.notes(), terms])
 
-    def _notes(self) -> list[str]:
+    def notes(self) -> list[str]:
+        """Why the verdict is not `agree`, if it is not."""
         notes = [note for note in self.theory.cases[0].notes if note not in self.engine.notes]
         better = [name for name, c in self.neighbours.items() if c.verdict is Verdict.DISAGREE]
         if better:
@@ -101,6 +103,7 @@ def confirm(
     *,
     tolerance: float = 0.005,
     max_seconds: float = 30,
+    family: int = 1,
     seed: int | None = None,
     threads: int | None = None,
     progress: Progress | None = None,
@@ -108,13 +111,14 @@ def confirm(
     """Test by simulation the claim that `engine` solves `problem`.
 
     The test is local. It tries up to a dozen directions, and cannot see a gain inside the
-    tolerance or on another hill. `max_seconds` is for each design simulated.
+    tolerance or on another hill. `max_seconds` is for each design simulated. `family` is the
+    number of such calls whose verdicts will be read together.
     """
     began = time.perf_counter()
     seed, threads = resolve_seed(seed), limits.thread_count(threads)
     report = progress or (lambda fraction, doing: None)
     others = neighbours(problem, engine)
-    family = len(others) + 5
+    family *= len(others) + _OWN_CHECKS
     report(0.0, "simulating the optimum")
     theory = validate(
         engine,

@@ -5,16 +5,20 @@ from __future__ import annotations
 from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Annotated, Any, ClassVar, Literal
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
+from analytic.design.problem import FEWEST_CELLS, MOST_CELLS, OBJECTIVES, known_name
 from heatengine import conventions
 from heatengine.checks import unknown
 from heatengine.engine import Engine
 from heatengine.errors import InputError
 from heatengine.results import Progress
 from sde import limits
+
+if TYPE_CHECKING:
+    from compare.validation import Validation
 
 Row = dict[str, Any]
 
@@ -139,10 +143,13 @@ class Validate(Job):
     def run(self, engine: Engine, setting: Setting) -> Row:
         from compare.validation import validate
 
-        validation = validate(engine, **self.options, **vars(setting))
-        (row,) = validation.records()
-        del row["case"], row["a"]
-        return row | {"notes": " ".join(validation.cases[0].notes)}
+        return _validation_row(validate(engine, **self.options, **vars(setting)))
+
+
+def _validation_row(validation: Validation) -> Row:
+    (row,) = validation.records()
+    del row["case"], row["a"]
+    return row | {"notes": " ".join(validation.cases[0].notes)}
 
 
 class Optimize(Job):
@@ -154,7 +161,7 @@ class Optimize(Job):
     fixed_ends: bool | None = None
     monotone: bool | None = None
     forward_only: bool | None = None
-    cells: Annotated[int, Field(ge=2)] | None = None
+    cells: Annotated[int, Field(ge=FEWEST_CELLS, le=MOST_CELLS)] | None = None
     tolerance: _Share | None = None
     max_seconds: _Positive | None = None
     validated: bool | None = Field(None, alias="validate")  # pydantic keeps `validate` for itself
@@ -162,8 +169,6 @@ class Optimize(Job):
     @field_validator("objective")
     @classmethod
     def _objective(cls, given: str) -> str:
-        from analytic.design.problem import OBJECTIVES, known_name
-
         return known_name("objective", given, OBJECTIVES)
 
     @field_validator("over", mode="before")
@@ -182,11 +187,11 @@ class Optimize(Job):
         return bool(self.validated)
 
     def run(self, engine: Engine, setting: Setting) -> Row:
-        from compare.optimization import optimize
+        from analytic.optimize import optimize
 
         options = self.options
         options.pop("validate", None)
-        terms = {name: options.pop(name, None) for name in ("tolerance", "max_seconds")}
+        terms = {name: options.pop(name) for name in options.keys() & {"tolerance", "max_seconds"}}
         best = optimize(engine, progress=setting.progress, **options)
         row = {
             "value": best.value,
@@ -197,7 +202,15 @@ class Optimize(Job):
             "converged": bool(best.converged),
             "optimum": best.engine.to_dict(),
         }
-        return row | Validate(**terms).run(best.engine, setting) if self.validated else row
+        if not self.validated:
+            return row
+
+        from compare.confirmation import confirm
+
+        confirmed = confirm(best.problem, best.engine, **terms, **vars(setting))
+        notes = " ".join([*best.engine.notes, *confirmed.notes()])
+        overall = {"verdict": confirmed.verdict.value, "notes": notes}
+        return row | _validation_row(confirmed.theory) | overall
 
 
 JOBS: dict[str, type[Job]] = {job.name: job for job in (Solve, Simulate, Validate, Optimize)}

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import thermoratchet as tr
+from analytic.design.candidate import Candidate
 from compare.sweep.axes import read_axes
 from compare.sweep.jobs import Solve
 
@@ -60,6 +61,7 @@ def test_every_combination_is_solved_with_the_last_key_fastest(write):
         ("[sweep]\nload = [0]\n[run]\nwalkers = 9", "option of the solve job"),
         ("[sweep]\nload = [0]\n[run]\njob = 'validate'\ntolerance = 5", "run.tolerance is 5"),
         ("[sweep]\nload = [0]\n[run]\njob = 'optimize'\nobjective = 'powr'", "power"),
+        ("[sweep]\nload = [0]\n[run]\njob = 'optimize'\ncells = 4", "run.cells is 4"),
         ("[sweep]\nload = [0]\n[run]\nseed = -1", "seed is -1"),
         ("[sweep]\n'temperature.cold' = [-1, -2]", "No point"),
         ("[sweep]\n'temperature.file' = ['absent.csv']", "absent.csv"),
@@ -152,6 +154,15 @@ def test_an_optimum_can_be_validated():
     (row,) = result.records()
     assert result.verdict == "agree"
     assert row["current_exact"] == pytest.approx(row["value"], rel=1e-9)
+
+
+def test_a_better_neighbour_rejects_an_optimum(monkeypatch):
+    too_low = Candidate(tr.Engine(), residual=0.0, converged=True)
+    monkeypatch.setattr("analytic.optimize.best_scalars", lambda problem: too_low)
+    run = {"job": "optimize", "over": "barrier", "validate": True, "tolerance": 0.05, "seed": 1}
+    (row,) = tr.sweep(tr.Engine(), {"load": [0.25]}, **run).records()
+    assert (row["current_verdict"], row["verdict"]) == ("agree", "disagree")
+    assert "higher barrier" in row["notes"]
 
 
 def test_one_disagreement_decides_the_exit_status(cli, write):
