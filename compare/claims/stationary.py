@@ -30,7 +30,7 @@ def interface_rule(bench: Bench) -> Iterator[Observation]:
     width = 1e-7
     ramp = table([0, 0.5 - width, 0.5 + width, 1 - width, 1], [2, 2, 1, 1, 2])
     pairs = []
-    for a in np.linspace(0, 1, 5):
+    for a in (0.0, 0.25, 0.5, 0.75, 1.0):
         solution = solve(paper_engine(a=a).replace(temperature=ramp))
         hot_side, cold_side = solution.density_at([0.5 - width, 0.5 + width])
         pairs.append((2**a * hot_side, cold_side))
