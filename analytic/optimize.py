@@ -10,7 +10,7 @@ from analytic.design.curves import profile_rows
 from analytic.design.problem import OBJECTIVES, VARIABLES, Problem, known_name
 from analytic.design.scalars import best_scalars
 from analytic.design.search import best_profile, require_forward
-from analytic.optimum import Optimum, Profile
+from analytic.optimum import Optimum, ProfileRows
 from analytic.stationary import Solution, solve
 from heatengine.engine import Engine
 from heatengine.errors import InputError
@@ -85,7 +85,7 @@ def optimize(
         kkt_residual=found.residual,
         converged=found.converged,
         solution=solution,
-        temperature=Profile(*profile_rows(found.engine)),
+        temperature=ProfileRows(*profile_rows(found.engine)),
         cycle_efficiency=cycle_efficiency(found.engine) if working else None,
         balance=barrier_balance(solution, problem.objective) if "barrier" in chosen else None,
         compensation=compensation,

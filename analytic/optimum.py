@@ -19,7 +19,7 @@ _MOST_ROWS = 12  # of a profile that is printed in full
 
 
 @dataclass(frozen=True, eq=False)
-class Profile:
+class ProfileRows:
     """T at the positions x, linear between them. A repeated x is a jump."""
 
     x: Array
@@ -38,7 +38,7 @@ class Optimum(Result):
     kkt_residual: float
     converged: bool
     solution: Solution = field(repr=False)
-    temperature: Profile = field(repr=False)
+    temperature: ProfileRows = field(repr=False)
     cycle_efficiency: float | None  # work over climb at this load, if it is an engine
     balance: BarrierBalance | None
     compensation: Compensation | None = field(repr=False)

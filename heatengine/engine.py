@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from heatengine import conventions, landscape
+from heatengine import conventions, intake
 from heatengine.checks import finite, positive, unknown
 from heatengine.curve import Curve
 from heatengine.custom import Custom, Fixed
@@ -48,10 +48,10 @@ class Engine:
         friction: float = 1.0,
         boltzmann: float = 1.0,
     ) -> None:
-        potential = landscape.as_potential(potential)
-        temperature = landscape.as_temperature(temperature)
+        potential = intake.as_potential(potential)
+        temperature = intake.as_temperature(temperature)
         if length is None:
-            length = landscape.period(potential, temperature)
+            length = intake.period(potential, temperature)
         vars(self).update(
             potential=potential,
             temperature=temperature,
@@ -61,11 +61,11 @@ class Engine:
             friction=positive("friction", friction),
             boltzmann=positive("boltzmann", boltzmann),
         )
-        energy = landscape.potential_curve(potential, self.length)
+        energy = intake.potential_curve(potential, self.length)
         if isinstance(temperature, Compensating):
             profile = temperature.against(energy, self.a, self.boltzmann)
         else:
-            profile = landscape.temperature_curve(temperature, self.length)
+            profile = intake.temperature_curve(temperature, self.length)
         vars(self).update(potential_energy=energy, thermal_energy=profile.scaled(self.boltzmann))
 
     @property
@@ -159,4 +159,4 @@ class Engine:
     @property
     def notes(self) -> tuple[str, ...]:
         """What was made of the user's own shapes that they may not expect."""
-        return tuple(landscape.notes(self))
+        return tuple(intake.notes(self))

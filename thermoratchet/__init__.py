@@ -31,7 +31,7 @@ _HOMES = {
     "Validation": "compare.validation",
     "Verdict": "compare.verdict",
     "barrier_derivative": "analytic.gradients",
-    "check": "compare.check",
+    "check": "compare.userdata.judging",
     "claims": "compare.claims.audit",
     "compensating": "heatengine.temperatures",
     "conventions": "compare.studies.conventions",
@@ -66,7 +66,6 @@ if TYPE_CHECKING:
     from analytic.gradients import barrier_derivative, load_derivative, temperature_gradient
     from analytic.optimum import Optimum
     from analytic.stationary import Solution, solve
-    from compare.check import check
     from compare.claims.audit import Audit, claims
     from compare.optimization import optimize
     from compare.studies.convention_study import ConventionStudy
@@ -75,6 +74,7 @@ if TYPE_CHECKING:
     from compare.sweep.result import Sweep
     from compare.sweep.run import load_sweep, sweep
     from compare.userdata.assessment import Assessment
+    from compare.userdata.judging import check
     from compare.validation import Validation, validate
     from compare.verdict import Verdict
     from figures.catalogue.chart import Chart

@@ -46,7 +46,7 @@ class _Point:
     multiplier: float
 
 
-class Grid:
+class GridSearch:
     """The problem on one grid. `margin` is the least affinity that counts as forward."""
 
     def __init__(self, problem: Problem, cells: int, margin: float = 0.0) -> None:

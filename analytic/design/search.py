@@ -9,7 +9,7 @@ import numpy as np
 from analytic.design import curves
 from analytic.design.candidate import Candidate
 from analytic.design.cells import Array
-from analytic.design.field import Field, Grid
+from analytic.design.field import Field, GridSearch
 from analytic.design.problem import TOLERANCE, Problem
 from analytic.design.steps import Steps, Switching
 from analytic.stationary import solve
@@ -81,7 +81,7 @@ def _best_field(problem: Problem, starts: list[Field], progress: Progress) -> Fi
     slopes = np.sign(np.diff(problem.shape(starts[0].edges)))
     turns = np.count_nonzero(np.diff(slopes[slopes != 0]))
     cells = min(max(_COARSE_CELLS, 8 * int(turns)), problem.cells)
-    grid, found = Grid(problem, cells), []
+    grid, found = GridSearch(problem, cells), []
     for index, start in enumerate(starts):
         progress(0.1 + 0.4 * index / len(starts), f"start {index + 1} of {len(starts)}")
         found.append(grid.climb(start, 90))
@@ -90,7 +90,7 @@ def _best_field(problem: Problem, starts: list[Field], progress: Progress) -> Fi
     while True:
         cells = min(3 * cells, problem.cells)
         progress(0.5 + 0.3 * cells / problem.cells, f"refining on {cells} cells")
-        grid, last = Grid(problem, cells), cells == problem.cells
+        grid, last = GridSearch(problem, cells), cells == problem.cells
         steps = 6000 if last and needs_curve else 240
         found = _leaders(problem, [grid.climb(field, steps) for field in found], 1)
         if last:
@@ -112,14 +112,14 @@ def _leaders(problem: Problem, fields: list[Field], count: int) -> list[Field]:
 
 def _as_curve(problem: Problem, field: Field) -> Candidate:
     engine, margin = curves.from_field(problem, field), 0.0
-    grid_constrained = Grid(problem, problem.cells).constrained
+    grid_constrained = GridSearch(problem, problem.cells).constrained
     for _ in range(5 * grid_constrained):
         # The curve's affinity differs a little from the grid's, and it is the one that counts.
         affinity = solve(engine).affinity
         if affinity >= 0 or field.affinity < -1e-3:
             break
         margin = max(margin, field.affinity) - 1.5 * affinity + TOLERANCE
-        field = Grid(problem, problem.cells, margin).climb(field, 3000)
+        field = GridSearch(problem, problem.cells, margin).climb(field, 3000)
         engine = curves.from_field(problem, field)
     penalty = curves.roughness(engine) if problem.smoothness else 0.0
     return Candidate(engine, field.residual, field.residual < TOLERANCE, penalty=penalty)
@@ -151,7 +151,7 @@ def _simplest(problem: Problem, field: Field, bands: list[Steps]) -> Candidate:
 
     near = [steps for steps in found if steps.value >= best - NEAR_ENOUGH * abs(best)]
     if not near:
-        return _as_curve(problem, Grid(problem, problem.cells).climb(field, 3000))
+        return _as_curve(problem, GridSearch(problem, problem.cells).climb(field, 3000))
     chosen = switching.polish(min(near, key=lambda steps: (len(steps.switches), -steps.value)))
     notes = []
     residual, best = chosen.residual, max(best, chosen.value)

@@ -10,7 +10,7 @@ from typing import Any
 
 from compare.claims import barriers, quasistatic, shapes, stationary, transport
 from compare.claims.bench import Bench
-from compare.claims.evidence import Observation, Outcome, Statement, Status, status_of
+from compare.claims.observations import Observation, Outcome, Statement, Status, status_of
 from heatengine.errors import InputError, Interrupted
 from heatengine.results import Grid, Progress, Result, Summary
 from sde import limits

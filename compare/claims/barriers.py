@@ -10,7 +10,7 @@ from scipy.optimize import minimize, minimize_scalar
 
 from analytic.stationary import solve
 from compare.claims.bench import PROFILES, Bench, paper_engine, with_barrier
-from compare.claims.evidence import (
+from compare.claims.observations import (
     Observation,
     Statement,
     above,

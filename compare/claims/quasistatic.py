@@ -16,7 +16,7 @@ from compare.claims.bench import (
     distance_between,
     paper_engine,
 )
-from compare.claims.evidence import (
+from compare.claims.observations import (
     EXACT,
     Observation,
     Statement,

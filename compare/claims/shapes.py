@@ -11,7 +11,7 @@ from analytic.optimize import optimize
 from analytic.optimum import Optimum
 from analytic.stationary import solve
 from compare.claims.bench import TOLERANCE, Bench, distance_between, paper_engine
-from compare.claims.evidence import (
+from compare.claims.observations import (
     EXACT,
     Observation,
     Statement,

@@ -7,7 +7,7 @@ import numpy as np
 
 from analytic.stationary import solve
 from compare.claims.bench import CONVENTIONS, PROFILES, TOLERANCE, Bench, paper_engine
-from compare.claims.evidence import Observation, Statement, equal, simulated_equal
+from compare.claims.observations import Observation, Statement, equal, simulated_equal
 from compare.claims.printed import Array, Printed
 from heatengine.custom import function, table
 from heatengine.engine import Engine

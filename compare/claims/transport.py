@@ -6,7 +6,7 @@ from itertools import product
 from analytic.optimize import optimize
 from analytic.stationary import solve
 from compare.claims.bench import PROFILES, Bench, distance_between, paper_engine
-from compare.claims.evidence import Observation, Statement, above, context, simulated_excess
+from compare.claims.observations import Observation, Statement, above, context, simulated_excess
 from heatengine.engine import Engine
 
 _CELLS = 64

@@ -1,1 +1,1 @@
-"""Reads the output of other programs and reduces it to what `compare.check` judges."""
+"""`check`: reads the output of other programs, reduces it to averages, and judges those."""

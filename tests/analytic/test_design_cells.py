@@ -5,7 +5,7 @@ import pytest
 from scipy.optimize import minimize
 
 from analytic.design.candidate import objective_value
-from analytic.design.field import Grid
+from analytic.design.field import GridSearch
 from analytic.design.problem import OBJECTIVES, VARIABLES, Problem
 from analytic.design.projection import Admissible
 from analytic.stationary import solve
@@ -14,7 +14,7 @@ from heatengine.engine import Engine
 
 
 def grid(engine, objective, smoothness=0.0, cells=12):
-    return Grid(
+    return GridSearch(
         Problem(engine, objective, VARIABLES[:1], smoothness, False, False, False, cells, 2, 1),
         cells,
     )

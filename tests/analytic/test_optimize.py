@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from analytic.design.field import Grid
+from analytic.design.field import GridSearch
 from analytic.gradients import temperature_gradient
 from analytic.optimize import optimize
 from analytic.stationary import solve
@@ -212,8 +212,8 @@ def test_everything_at_once_in_si_units():
 
 
 def test_a_search_cut_short_is_not_called_converged(monkeypatch):
-    climb = Grid.climb
-    monkeypatch.setattr(Grid, "climb", lambda self, start, steps: climb(self, start, 1))
+    climb = GridSearch.climb
+    monkeypatch.setattr(GridSearch, "climb", lambda self, start, steps: climb(self, start, 1))
     stopped = optimize(engine(convention=0.3), "shannon-entropy", smoothness=1e-5)
     assert not stopped.converged
     assert stopped.kkt_residual > 1e-6

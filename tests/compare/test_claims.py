@@ -8,11 +8,11 @@ import pytest
 from scipy.integrate import quad
 
 from analytic.stationary import solve
-from compare.claims import evidence, quasistatic, stationary
+from compare.claims import observations, quasistatic, stationary
 from compare.claims.audit import STATEMENTS, claims
 from compare.claims.barriers import best_barrier
 from compare.claims.bench import Bench, paper_engine
-from compare.claims.evidence import Outcome, above, at_most, context, status_of
+from compare.claims.observations import Outcome, above, at_most, context, status_of
 from compare.claims.printed import Printed, activation_temperature
 from compare.stall import efficiency_at, measure_stall
 from heatengine.errors import InputError, Interrupted
@@ -102,9 +102,9 @@ def test_status_follows_the_evidence():
 
 def test_a_noisy_simulation_decides_nothing():
     for error, outcome in ((0.001, "fails"), (0.1, "neutral")):
-        assert evidence.simulated_equal("x", Estimate(1.1, error), 1, 0.01).outcome == outcome
+        assert observations.simulated_equal("x", Estimate(1.1, error), 1, 0.01).outcome == outcome
         pair = Estimate(1, error), Estimate(1.1, error)
-        assert evidence.simulated_excess("x", *pair).outcome == outcome
+        assert observations.simulated_excess("x", *pair).outcome == outcome
 
 
 def test_a_wrong_closed_form_fails_both_exactly_and_in_simulation():

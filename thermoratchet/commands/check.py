@@ -52,7 +52,7 @@ def check(
     """
     engine = flags.engine()
     with show_progress() as progress:
-        from compare import check as checking
+        from compare.userdata import judging as checking
 
         result = checking.check(
             engine,

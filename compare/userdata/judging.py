@@ -11,10 +11,10 @@ import numpy as np
 from scipy.special import stdtrit
 
 from analytic.stationary import Solution, solve
-from compare.userdata import averages as averaging
 from compare.userdata.assessment import NAMED_CONVENTIONS, Assessment, Finding
-from compare.userdata.averages import Averages
+from compare.userdata.averages import Averages, average_trajectories
 from compare.userdata.fit import Family, probabilities, relaxation_time
+from compare.userdata.histograms import average_histogram, histogram_errors
 from compare.userdata.reading import read_data
 from compare.userdata.samples import Floats, Histogram, Trajectories
 from compare.verdict import Verdict, combine, distance, judge
@@ -133,9 +133,9 @@ def _from_histogram(data: Histogram, engine: Engine, bins: int, samples: float |
             f"of length {engine.length:g}. Wrap the positions before binning them, or set length."
         )
     data = replace(data, edges=low + (data.edges - low) * engine.length / span)
-    errors, assumption = averaging.histogram_errors(data, samples)
+    errors, assumption = histogram_errors(data, samples)
     notes = (assumption, "A histogram shows no current, so the verdict rests on the density.")
-    return replace(averaging.average_histogram(data, errors, bins), notes=notes)
+    return replace(average_histogram(data, errors, bins), notes=notes)
 
 
 def _from_trajectories(
@@ -143,7 +143,7 @@ def _from_trajectories(
 ) -> Averages:
     # The data may be in any convention, so allow for the slower of the two extremes.
     extremes = [engine.frozen().replace(convention=a) for a in (0.0, 1.0)]
-    return averaging.average_trajectories(
+    return average_trajectories(
         data,
         engine,
         relaxation=max(map(relaxation_time, extremes)),
