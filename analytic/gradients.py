@@ -16,9 +16,9 @@ from analytic.integrals import State, stationary_state
 from analytic.panels import Panels
 from analytic.quadrature import Array, interpolate
 from analytic.stall import stall
-from analytic.stationary import as_fractions, log_drive, require_count, safe_exp
+from analytic.stationary import MOST_BINS, as_fractions, log_drive, safe_exp
+from heatengine.checks import known_name, whole_number
 from heatengine.engine import Engine
-from heatengine.errors import InputError
 from heatengine.results import Grid, Result, Summary
 
 OBJECTIVES = (
@@ -72,9 +72,9 @@ def temperature_gradient(
 
     At a jump of T or a kink of U the value is the limit from the right.
     """
-    objective = _known(objective)
+    objective = known_name("objective", objective, OBJECTIVES)
     if x is None:
-        require_count("cells", cells)
+        cells = whole_number("cells", cells, 1, MOST_BINS)
         x = (np.arange(cells) + 0.5) / cells * engine.length
     s = as_fractions(x, engine.length)
     state = stationary_state(engine)
@@ -90,7 +90,7 @@ def temperature_gradient(
 
 def barrier_derivative(engine: Engine, objective: str) -> float:
     """d(objective)/d(barrier), scaling the potential's shape, at fixed T(x) and load."""
-    objective = _known(objective)
+    objective = known_name("objective", objective, OBJECTIVES)
     if objective == "efficiency":
         return 0.0  # the work and the climb both scale with the barrier
     state = stationary_state(engine)
@@ -106,7 +106,7 @@ def barrier_derivative(engine: Engine, objective: str) -> float:
 
 def load_derivative(engine: Engine, objective: str) -> float:
     """d(objective)/d(load), at fixed T(x) and barrier."""
-    objective = _known(objective)
+    objective = known_name("objective", objective, OBJECTIVES)
     if objective in _AT_STALL:
         return 0.0
     state = stationary_state(engine)
@@ -115,13 +115,6 @@ def load_derivative(engine: Engine, objective: str) -> float:
     if objective == "power":
         change += _current(engine, state)[0]
     return change * engine.length
-
-
-def _known(objective: str) -> str:
-    name = str(objective).lower().replace("_", "-").replace(" ", "-")
-    if name not in OBJECTIVES:
-        raise InputError(f"objective is {objective!r}. Choose one of {', '.join(OBJECTIVES)}.")
-    return name
 
 
 def _gradient_at_stall(engine: Engine, panels: Panels, objective: str) -> Array:

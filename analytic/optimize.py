@@ -7,11 +7,12 @@ from analytic.design.balance import barrier_balance, cycle_efficiency
 from analytic.design.candidate import Candidate, objective_scale, objective_value
 from analytic.design.compensation import Compensation, best_compensation
 from analytic.design.curves import profile_rows
-from analytic.design.problem import OBJECTIVES, VARIABLES, Problem, known_name
+from analytic.design.problem import FEWEST_CELLS, MOST_CELLS, OBJECTIVES, VARIABLES, Problem
 from analytic.design.scalars import best_scalars
 from analytic.design.search import best_profile, require_forward
 from analytic.optimum import Optimum, ProfileRows
 from analytic.stationary import Solution, solve
+from heatengine.checks import known_name, whole_number
 from heatengine.engine import Engine
 from heatengine.errors import InputError
 from heatengine.results import Progress
@@ -56,7 +57,7 @@ def optimize(
         fixed_ends,
         monotone,
         forward_only,
-        cells,
+        whole_number("cells", cells, FEWEST_CELLS, MOST_CELLS),
         engine.hot if hot is None else float(hot),
         engine.cold if cold is None else float(cold),
     )

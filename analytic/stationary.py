@@ -3,7 +3,6 @@
 import math
 import sys
 from dataclasses import dataclass, field
-from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ from numpy.typing import ArrayLike
 from analytic.integrals import stationary_state
 from analytic.quadrature import Array, interpolate
 from analytic.stall import stall
+from heatengine.checks import whole_number
 from heatengine.engine import Engine
 from heatengine.errors import InputError
 from heatengine.results import Grid, Result, Summary
@@ -119,7 +119,7 @@ class Solution(Result):
 
 def solve(engine: Engine, bins: int = 40) -> Solution:
     """The stationary state, to about 1e-12, with the probabilities of `bins` equal bins."""
-    require_count("bins", bins)
+    bins = whole_number("bins", bins, 1, MOST_BINS)
     state = stationary_state(engine, bins)
     ring, log_density = state.ring, state.log_density
     panels, length = ring.panels, engine.length
@@ -173,12 +173,6 @@ def log_drive(affinity: float) -> float:
 def safe_exp(exponent: float) -> float:
     """e^exponent, infinite rather than an error when it overflows."""
     return math.inf if exponent > _LOG_LARGEST else math.exp(exponent)
-
-
-def require_count(name: str, count: int) -> None:
-    """Refuse a number of bins or cells that is not a whole number within the limit."""
-    if isinstance(count, bool) or not isinstance(count, Integral) or not 1 <= count <= MOST_BINS:
-        raise InputError(f"{name} is {count!r}. Give a whole number from 1 to {MOST_BINS:,}.")
 
 
 def as_fractions(x: ArrayLike, length: float) -> Array:

@@ -21,6 +21,7 @@ from figures.style import (
     new_figure,
     styled,
 )
+from sde.landscape import SCHEMES
 
 if TYPE_CHECKING:
     from compare.studies.convention_study import ConventionStudy
@@ -112,7 +113,7 @@ def _say(axes: Axes, text: str) -> None:
 @styled
 def draw_convergence(study: Convergence) -> Figure:
     """The size of each bias against dt, with the fitted laws and the tolerances."""
-    from compare.studies.convergence import QUANTITIES, SCHEMES, biases
+    from compare.studies.convergence import QUANTITIES, biases
     from compare.studies.trend import MARGIN
 
     figure, panels = new_figure(1, 2, height=3.6)

@@ -4,9 +4,9 @@ import math
 import re
 import reprlib
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from difflib import get_close_matches
-from numbers import Real
+from numbers import Integral, Real
 
 from heatengine.errors import InputError
 
@@ -54,11 +54,39 @@ def fraction(name: str, value: object) -> float:
     return number
 
 
+def share(name: str, value: object) -> float:
+    """A relative tolerance."""
+    number = positive(name, value)
+    if number >= 1:
+        raise InputError(f"{name} is {number:g}, but it is a fraction below 1. For 1%, give 0.01.")
+    return number
+
+
+def whole_number(name: str, value: float, least: int, most: int) -> int:
+    """`value` as an int, if it is whole and within its limits."""
+    is_whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
+    if isinstance(value, bool) or not is_whole or not least <= value <= most:
+        raise InputError(
+            f"{name} is {value!r}, but the limits are {least:,} and {most:,}. "
+            "Give a whole number between them."
+        )
+    return int(value)
+
+
 def plain_name(text: str) -> str:
     """A name without case, accents or variety in its dashes: 'Anti Itô' is 'anti-ito'."""
     letters = unicodedata.normalize("NFKD", text.casefold())
     bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
     return re.sub(r"[\s_\-\u2010-\u2015\u2212]+", "-", bare.strip())
+
+
+def known_name(what: str, name: object, known: Collection[str]) -> str:
+    """The one of `known` that `name` spells, whatever its case and dashes."""
+    plain = plain_name(str(name))
+    if plain in known:
+        return plain
+    hint = "".join(f" Did you mean {near}?" for near in get_close_matches(plain, known, n=1))
+    raise InputError(f"{what} is {reprlib.repr(name)}.{hint} Choose one of {', '.join(known)}.")
 
 
 def unknown(what: str, name: object, known: Iterable[str]) -> InputError:

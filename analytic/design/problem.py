@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
-from difflib import get_close_matches
 from functools import cached_property
 
 import numpy as np
@@ -19,15 +17,6 @@ VARIABLES = ("temperature", "barrier", "load")
 TOLERANCE = 1e-6  # the KKT residual below which a search has converged
 LARGEST_SCALAR = 200.0  # barrier, and load times length, in units of the hot thermal energy
 FEWEST_CELLS, MOST_CELLS = 8, 100_000
-
-
-def known_name(kind: str, name: str, names: Sequence[str]) -> str:
-    tidy = str(name).strip().lower().replace("_", "-")
-    if tidy in names:
-        return tidy
-    close = get_close_matches(tidy, names, n=1)
-    hint = f" Did you mean {close[0]}?" if close else ""
-    raise InputError(f"{kind} is {name!r}, but must be one of {', '.join(names)}.{hint}")
 
 
 @dataclass(frozen=True)
@@ -58,12 +47,6 @@ class Problem:
             raise InputError(
                 f"smoothness is {self.smoothness:g}, but it weighs a penalty and must be finite "
                 "and not negative. Use 0 to allow jumps."
-            )
-        whole = isinstance(self.cells, int | np.integer)
-        if not whole or not FEWEST_CELLS <= self.cells <= MOST_CELLS:
-            raise InputError(
-                f"cells is {self.cells}, but must be a whole number from {FEWEST_CELLS} to "
-                f"{MOST_CELLS}. A few hundred are enough for most potentials."
             )
         if "temperature" not in self.over:
             if self.smoothness or self.fixed_ends or self.monotone:
@@ -198,4 +181,4 @@ class Problem:
             changes["potential.barrier"] = float(scalars[0] * self.energy)
         if "load" in self.over:
             changes["load"] = float(scalars[1] * self.energy / engine.length)
-        return engine.override(changes) if changes else engine
+        return engine.override(changes)

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from difflib import get_close_matches
 from typing import Any
 
 from compare.claims import barriers, quasistatic, shapes, stationary, transport
 from compare.claims.bench import Bench
 from compare.claims.observations import Observation, Outcome, Statement, Status, status_of
-from heatengine.errors import InputError, Interrupted
+from heatengine.checks import known_name
+from heatengine.errors import Interrupted
 from heatengine.results import Grid, Progress, Result, Summary
 from sde import limits
 from sde.seeds import derive_seed, resolve_seed
@@ -112,13 +112,7 @@ def claims(
     progress: Progress | None = None,
 ) -> Audit:
     """Test the named claims, or all of them. A claim gets the same evidence either way."""
-    for id in ids:
-        if not isinstance(id, str) or id not in STATEMENTS:
-            near = get_close_matches(str(id), STATEMENTS, 1)
-            guess = f" Did you mean {near[0]}?" if near else ""
-            raise InputError(
-                f"There is no claim {id!r}.{guess} Choose from {', '.join(STATEMENTS)}."
-            )
+    ids = tuple(known_name("claim", id, STATEMENTS) for id in ids)
     seed, threads = resolve_seed(seed), limits.thread_count(threads)
     wanted = list(dict.fromkeys(ids or STATEMENTS))
     done: list[Claim] = []

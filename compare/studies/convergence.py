@@ -12,17 +12,17 @@ from analytic.stationary import Solution, solve
 from analytic.weight import optimal_weight
 from compare.studies.trend import MARGIN, Trend, fit_power_law, largest_dt
 from compare.verdict import distance
+from heatengine.checks import share, whole_number
 from heatengine.engine import Engine
 from heatengine.errors import InputError, Interrupted
 from heatengine.results import Grid, Progress, Result, Summary
 from sde import limits, timescales
 from sde.estimate import Estimate
 from sde.estimators import PRECISION
-from sde.landscape import Landscape
+from sde.landscape import SCHEMES, Landscape
 from sde.seeds import derive_seed, resolve_seed
 from sde.simulation import ENOUGH_CROSSINGS, WALKERS, Simulation, blind_spot, simulate
 
-SCHEMES = ("euler", "plain")
 QUANTITIES = ("current", "density")
 
 _STEPS = 7
@@ -198,11 +198,11 @@ def convergence(
     side of the next power of dt.
     """
     tolerances = {
-        "current": _share("tolerance", tolerance),
-        "density": _share("density_tolerance", density_tolerance),
+        "current": share("tolerance", tolerance),
+        "density": share("density_tolerance", density_tolerance),
     }
-    walkers = limits.whole_number("walkers", walkers, limits.FEWEST_WALKERS, limits.MOST_WALKERS)
-    bins = limits.whole_number("bins", bins, 2, limits.MOST_BINS)
+    walkers = whole_number("walkers", walkers, limits.FEWEST_WALKERS, limits.MOST_WALKERS)
+    bins = whole_number("bins", bins, 2, limits.MOST_BINS)
     seed = resolve_seed(seed)
     solution, weight = solve(engine, bins), optimal_weight(engine)
     if not solution.current_scale > 0:
@@ -241,12 +241,6 @@ def convergence(
     except KeyboardInterrupt:
         raise Interrupted(result() if runs else None) from None
     return result()
-
-
-def _share(name: str, value: float) -> float:
-    if limits.positive_number(name, value) >= 1:
-        raise InputError(f"{name} is {value:g}, but it is a fraction below 1. For 1%, give 0.01.")
-    return float(value)
 
 
 def _plan(

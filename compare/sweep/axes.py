@@ -12,10 +12,9 @@ from typing import Any
 import numpy as np
 
 from heatengine import conventions
-from heatengine.checks import finite, unknown
+from heatengine.checks import finite, unknown, whole_number
 from heatengine.errors import InputError
 from heatengine.overrides import KEYS, SECTION_KEYS, unknown_key
-from sde.limits import whole_number
 
 Value = float | str
 Axes = dict[str, tuple[Value, ...]]

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
-from analytic.design.problem import FEWEST_CELLS, MOST_CELLS, OBJECTIVES, known_name
+from analytic.design.problem import FEWEST_CELLS, MOST_CELLS, OBJECTIVES
 from heatengine import conventions
-from heatengine.checks import unknown
+from heatengine.checks import known_name, unknown
 from heatengine.engine import Engine
 from heatengine.errors import InputError
 from heatengine.results import Progress

@@ -18,11 +18,12 @@ from compare.userdata.histograms import average_histogram, histogram_errors
 from compare.userdata.reading import read_data
 from compare.userdata.samples import Floats, Histogram, Trajectories
 from compare.verdict import Verdict, combine, distance, judge
+from heatengine.checks import whole_number
 from heatengine.engine import Engine
 from heatengine.errors import InputError
 from heatengine.results import Progress
 from sde.estimate import Estimate
-from sde.limits import positive_number, whole_number
+from sde.limits import positive_number
 
 # The defaults leave room for the noise of a few million samples and for an ordinary step bias.
 TOLERANCE = 0.3
@@ -30,7 +31,7 @@ DENSITY_TOLERANCE = 0.04
 CONVENTION_TOLERANCE = 0.2
 BINS = 20
 MAX_BINS = 1000
-RISK = 1e-3
+RISK_PER_CHECK = 1e-3
 """The chance that noise alone carries one check across the edge of its tolerance."""
 
 
@@ -163,7 +164,7 @@ def _describe(data: Trajectories, averages: Averages) -> str:
 
 
 def _z(averages: Averages) -> float:
-    return -float(stdtrit(max(len(averages.density) - 1, 1), RISK))
+    return -float(stdtrit(max(len(averages.density) - 1, 1), RISK_PER_CHECK))
 
 
 def _overall(checks: dict[str, Finding]) -> Verdict:

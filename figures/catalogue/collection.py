@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, replace
-from difflib import get_close_matches
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -12,6 +11,7 @@ from typing import Any
 from figures.catalogue import further, paper
 from figures.catalogue.chart import Chart
 from figures.catalogue.sampling import Sampler
+from heatengine.checks import known_name
 from heatengine.engine import Engine
 from heatengine.errors import InputError, Interrupted
 from heatengine.results import Grid, Progress, Result, Summary
@@ -93,8 +93,7 @@ def figures(
     unless `keep` lists which of "load" and "potential.barrier" to take from it: the captions then
     supply the other. With `output`, each figure is saved in that folder as it is finished.
     """
-    for name in names:
-        _require_known(name)
+    names = tuple(map(_figure_name, names))
     if keep is None:
         keep = () if engine is None else ("load", "potential.barrier")
     engine = Engine() if engine is None else engine
@@ -111,7 +110,7 @@ def figures(
         sampler = Sampler(derive_seed(seed, name), threads, simulate)
         try:
             try:
-                chart = FIGURES[name](engine.override(changes) if changes else engine, sampler)
+                chart = FIGURES[name](engine.override(changes), sampler)
                 _require_content(chart, sampler)
             except InputError as error:
                 notes.append(f"The figure {name} cannot be made. {error}")
@@ -142,15 +141,13 @@ def _save(chart: Chart, folder: Path) -> list[Path]:
     return list(contents)
 
 
-def _require_known(name: str) -> None:
+def _figure_name(name: str) -> str:
     if not isinstance(name, str):
         raise InputError(
             f"A figure's name is text, not a {type(name).__name__}. "
             'Write figures("model", "power", engine=engine).'
         )
-    if name not in FIGURES:
-        guess = "".join(f" Did you mean {near}?" for near in get_close_matches(name, FIGURES, 1))
-        raise InputError(f"There is no figure {name!r}.{guess} Choose from {', '.join(FIGURES)}.")
+    return known_name("figure", name, FIGURES)
 
 
 def _require_engine(engine: Engine) -> None:

@@ -21,6 +21,7 @@ from figures.catalogue.sampling import Sampler, staggered
 from heatengine.engine import Engine
 from heatengine.errors import InputError
 from sde.estimate import Estimate
+from sde.landscape import SCHEMES
 from sde.simulation import default_step
 
 OBJECTIVES = ("efficiency", "current", "entropy-production", "shannon-entropy")
@@ -47,7 +48,7 @@ def conventions(engine: Engine, sampler: Sampler) -> Chart:
 
 def bias(engine: Engine, sampler: Sampler) -> Chart:
     panels = []
-    for scheme in ("euler", "plain"):
+    for scheme in SCHEMES:
         series = []
         for label, member in _in_each_convention(engine).items():
             steps = default_step(engine) * 2.0 ** np.arange(5)
