@@ -14,10 +14,11 @@ from numpy.typing import ArrayLike
 
 from analytic.integrals import State, stationary_state
 from analytic.panels import Panels
-from analytic.quadrature import Array, interpolate
+from analytic.quadrature import interpolate
 from analytic.stall import stall
 from analytic.stationary import MOST_BINS, as_fractions, log_drive, safe_exp
 from heatengine.checks import known_name, whole_number
+from heatengine.curve import Array
 from heatengine.engine import Engine
 from heatengine.results import Grid, Result, Summary
 

@@ -14,7 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analytic.panels import Panels, cut, even_edges, parts_for, refine, running_sum
-from analytic.quadrature import Array
+from heatengine.curve import Array
 from heatengine.engine import Engine
 
 _EPSILON = float(np.finfo(float).eps)

@@ -15,7 +15,7 @@ from analytic.stationary import Solution, solve
 from heatengine.checks import known_name, whole_number
 from heatengine.engine import Engine
 from heatengine.errors import InputError
-from heatengine.results import Progress
+from heatengine.results import Progress, in_words
 
 DEFAULT_CELLS = 1000
 _UNDERFLOW = 1e-250
@@ -123,7 +123,7 @@ def _matches(problem: Problem, compensation: Compensation, found: Candidate) -> 
 def _require_meaningful(problem: Problem, solution: Solution, penalised: float) -> None:
     if problem.objective in ("efficiency", "shannon-entropy"):
         return
-    name = problem.objective.replace("-", " ")
+    name = in_words(problem.objective)
     if solution.current_scale < _UNDERFLOW:
         raise InputError(
             f"At a barrier of {solution.engine.barrier:.3g} the {name} is too small for floating "
@@ -171,7 +171,7 @@ def _remarks(problem: Problem, solution: Solution) -> list[str]:
     swamping = 100 * objective_scale(solution, problem.objective) * engine.length
     if problem.smoothness * problem.floor**2 > swamping:
         remarks.append(
-            f"The penalty outweighs the {problem.objective.replace('-', ' ')} a hundredfold. The "
+            f"The penalty outweighs the {in_words(problem.objective)} a hundredfold. The "
             "smoothness has the units of the objective times a length, so it may be too large."
         )
     if problem.fixed_ends and not problem.smoothness:

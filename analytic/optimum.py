@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from analytic.design.balance import BarrierBalance
-from analytic.design.cells import Array
 from analytic.design.compensation import Compensation
 from analytic.design.problem import TOLERANCE, Problem
 from analytic.stationary import Solution
+from heatengine.curve import Array
 from heatengine.engine import Engine
-from heatengine.results import Grid, Result, Summary
+from heatengine.results import Grid, Result, Summary, in_words
 
 _MOST_ROWS = 12  # of a profile that is printed in full
 
@@ -92,7 +92,7 @@ class Optimum(Result):
         return [{"x": x, "temperature": value} for x, value in rows]
 
     def summary(self) -> Summary:
-        name = self.objective.replace("-", " ").replace("shannon", "Shannon")
+        name = in_words(self.objective)
         *others, last = self.problem.over
         over = f"{', '.join(others)} and {last}" if others else last
         headline = f"Best {name} over {over}: {self.value:.7g}"
@@ -130,18 +130,13 @@ class Optimum(Result):
     def _profile_grids(self) -> list[Grid]:
         if "temperature" not in self.problem.over:
             return []
-        x, values, title = self.temperature.x, self.temperature.values, "Temperature"
+        x, values = self.temperature.x, self.temperature.values
         if len(x) > 2 * _MOST_ROWS or (len(x) > _MOST_ROWS and np.diff(x).all()):
             s = np.linspace(0, 1, 11)
-            x, title = s * self.engine.length, "Temperature, sampled"
             values = self.engine.thermal_energy.value(s) / self.engine.boltzmann
-            return [
-                Grid(
-                    title,
-                    ("x", "T"),
-                    [(f"{a:.5g}", f"{b:.5g}") for a, b in zip(x, values, strict=True)],
-                )
-            ]
+            samples = zip(s * self.engine.length, values, strict=True)
+            rows = [(f"{place:.5g}", f"{value:.5g}") for place, value in samples]
+            return [Grid("Temperature, sampled", ("x", "T"), rows)]
         rows = [
             (
                 f"{x[i]:.5g} to {x[i + 1]:.5g}",
@@ -149,7 +144,7 @@ class Optimum(Result):
             )
             for i in np.flatnonzero(np.diff(x))
         ]
-        return [Grid(title, ("x", "T"), rows)]
+        return [Grid("Temperature", ("x", "T"), rows)]
 
     def _balance_grids(self) -> list[Grid]:
         if self.balance is None:

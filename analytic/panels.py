@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analytic.quadrature import Array, Rule, gauss
+from analytic.quadrature import Rule, gauss
+from heatengine.curve import Array
 from heatengine.engine import Engine
 from heatengine.errors import InputError
 

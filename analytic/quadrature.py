@@ -5,9 +5,8 @@ from functools import cache
 
 import numpy as np
 from numpy.polynomial import legendre
-from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+from heatengine.curve import Array
 
 # order: (the largest change of the action across a panel, the largest trailing coefficient).
 # Integrals round the ring err by about the square of the trailing coefficient.

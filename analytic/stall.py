@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analytic.panels import Panels
-from analytic.quadrature import Array
+from heatengine.curve import Array
 from heatengine.engine import Engine
 
 

@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analytic.integrals import stationary_state
-from analytic.quadrature import Array, interpolate
+from analytic.quadrature import interpolate
 from analytic.stall import stall
 from heatengine.checks import whole_number
+from heatengine.curve import Array
 from heatengine.engine import Engine
 from heatengine.errors import InputError
 from heatengine.results import Grid, Result, Summary

@@ -4,7 +4,8 @@ import numpy as np
 
 from analytic.integrals import Ring
 from analytic.panels import cut, even_edges
-from analytic.quadrature import Array, interpolate
+from analytic.quadrature import interpolate
+from heatengine.curve import Array
 from heatengine.engine import Engine
 
 _EVEN_POINTS = 2048

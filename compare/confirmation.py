@@ -17,7 +17,7 @@ from compare.objectives import Meter
 from compare.validation import Validation, validate
 from compare.verdict import Verdict, combine, judge, threshold
 from heatengine.engine import Engine
-from heatengine.results import Grid, Progress, Result, Summary
+from heatengine.results import Grid, Progress, Result, Summary, in_words
 from sde import limits
 from sde.estimate import Estimate
 from sde.layout import GROUPS
@@ -63,7 +63,7 @@ class Confirmation(Result):
         checks = {
             "current": case.checks["current"],
             "density (distance)": case.checks["density"],
-            self.objective.replace("-", " ").replace("shannon", "Shannon"): self.value,
+            in_words(self.objective): self.value,
             **self.stall,
         }
         rows = [(name, f"{c.exact:.6g}", str(c), c.verdict.value) for name, c in checks.items()]

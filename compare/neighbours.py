@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from analytic.design.cells import Array
 from analytic.design.curves import profile_rows, tabulated
 from analytic.design.problem import Problem
 from analytic.stationary import solve
+from heatengine.curve import Array
 from heatengine.engine import Engine
 
 # Far enough that a simulation can tell a slope, and near enough to stay on the same hill.

@@ -30,13 +30,13 @@ def draw_chart(chart: Chart) -> Figure:
     columns = len(labels) if count > 1 else 3 if len(labels) == 3 else 2
     legend_rows = -(-len(labels) // columns) if labels else 0
     height = (2.5 if count < 3 else 2.1) + 0.2 * legend_rows
-    figure, axes = style.new_figure(1, count, height=height, squeeze=False, sharey=count > 2)
-    for index, (panel, pair) in enumerate(zip(chart.panels, axes[0], strict=True)):
-        _draw_panel(pair, panel, looks)
+    figure, grid = style.new_figure(1, count, height=height, squeeze=False, sharey=count > 2)
+    for index, (panel, axes) in enumerate(zip(chart.panels, grid[0], strict=True)):
+        _draw_panel(axes, panel, looks)
         if count > 1:
-            pair.set_title(f"({ascii_lowercase[index]}) {panel.name}")
+            axes.set_title(f"({ascii_lowercase[index]}) {panel.name}")
         if count > 2:
-            pair.label_outer()
+            axes.label_outer()
     if labels:
         handles = [Line2D([], [], markerfacecolor="white", **looks[label]) for label in labels]
         spacing = {"columnspacing": 1.0, "handlelength": 2.2, "handletextpad": 0.4}

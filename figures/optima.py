@@ -15,8 +15,7 @@ from analytic.optimum import Optimum
 from analytic.stationary import solve
 from compare.optimization import ValidatedOptimum
 from figures.style import BLACK, BLUE, GREEN, GREY, PAGE_WIDTH, VERMILION, new_figure, styled
-
-_NAMES = {"entropy-production": "entropy production", "shannon-entropy": "Shannon entropy"}
+from heatengine.results import in_words
 
 
 @styled
@@ -36,10 +35,6 @@ def draw_optimum(optimum: Optimum) -> Figure:
             axes.remove()
     figure.suptitle(f"{optimum.summary().headline}. {optimum.engine.convention_name}", fontsize=10)
     return figure
-
-
-def _name(optimum: Optimum) -> str:
-    return _NAMES.get(optimum.objective, optimum.objective)
 
 
 def _draw_design(optimum: Optimum, axes: Axes) -> None:
@@ -66,7 +61,7 @@ def _draw_gradient(optimum: Optimum, axes: Axes) -> None:
     axes.plot(gradient.x, gradient.values, color=BLUE)
     axes.set(
         xlabel="$x$",
-        ylabel=rf"$\delta$({_name(optimum)})$/\delta T(x)$",
+        ylabel=rf"$\delta$({in_words(optimum.objective)})$/\delta T(x)$",
         xlim=(0, optimum.engine.length),
         title="Heating helps where this is positive",
     )
@@ -89,7 +84,7 @@ def _draw_scan(optimum: Optimum, name: str, axes: Axes) -> None:
         if balance.onset_barrier:
             axes.axvline(balance.onset_barrier, color=GREY, ls=":", lw=1, label="onset")
     axes.legend()
-    axes.set(xlabel=name, ylabel=_name(optimum))
+    axes.set(xlabel=name, ylabel=in_words(optimum.objective))
 
 
 def _draw_neighbours(optimum: ValidatedOptimum, axes: Axes) -> None:

@@ -18,6 +18,7 @@ from figures.style import (
     MARKERS,
     VERMILION,
     draw_estimates,
+    hide_rounding,
     new_figure,
     styled,
 )
@@ -63,15 +64,7 @@ def _draw_observable(axes: Axes, study: ConventionStudy, name: str) -> None:
     if points := study.simulated(name):
         values, errors = zip(*((p.value, p.error) for p in points.values()), strict=True)
         draw_estimates(axes, list(points), values, errors, color=VERMILION, label="simulated")
-    _hide_rounding(axes)
-
-
-def _hide_rounding(axes: Axes) -> None:
-    """Draw a constant as a flat line, not as its last digits."""
-    low, high = axes.get_ylim()
-    margin = 1e-3 * max(abs(low), abs(high))
-    if high - low < margin:
-        axes.set_ylim(low - margin, high + margin)
+    hide_rounding(axes, below=1e-3, margin=1e-3)
 
 
 def _draw_densities(axes: Axes, study: ConventionStudy) -> None:
@@ -87,7 +80,7 @@ def _draw_design(axes: Axes, study: ConventionStudy, column: str, title: str) ->
     rows = [row for row in study.records() if row[column] is not None]
     axes.plot([row["a"] for row in rows], [row[column] for row in rows], ".-", color=BLUE)
     axes.set(title=title, xlabel=_A_LABEL, xlim=(-0.05, 1.05))
-    _hide_rounding(axes)
+    hide_rounding(axes, below=1e-3, margin=1e-3)
     if not rows:
         _say(axes, "no optimum")
 

@@ -110,6 +110,17 @@ def draw_estimates(axes: Axes, x: Any, values: Any, errors: Any, **style: Any) -
     axes.errorbar(x, values, errors, **{**defaults, **thin, **style})
 
 
+def hide_rounding(axes: Axes, below: float, margin: float) -> None:
+    """Draw a constant as a flat line, not as its last digits.
+
+    A y range under the share `below` of its size is widened by the share `margin` each way.
+    """
+    low, high = axes.get_ylim()
+    size = max(abs(low), abs(high))
+    if high - low < below * size:
+        axes.set_ylim(low - margin * size, high + margin * size)
+
+
 def literal(text: str) -> str:
     """A user's text, safe from being read as mathematics."""
     return text.replace("$", r"\$")

@@ -15,11 +15,11 @@ from numpy.typing import NDArray
 
 from figures import style
 from heatengine import conventions
+from heatengine.curve import Array
 
 if TYPE_CHECKING:
     from compare.sweep.result import Sweep
 
-Array = NDArray[np.float64]
 
 _PANELS = {
     "solve": ("current", "power", "efficiency", "diffusion"),
@@ -88,7 +88,7 @@ def draw_sweep(sweep: Sweep) -> Figure:
             shades = _draw_shaded(axes, table, name)
         handles += _flag_verdicts(axes, table, name)
         _label_x(axes, table)
-        _hide_rounding(axes)
+        style.hide_rounding(axes, below=1e-9, margin=0.05)
         objective = sweep.study.job.options.get("objective")
         axes.set_ylabel(_label(f"optimal {objective}" if name == "value" else name))
     if len(table.curves) > _MOST_NAMED_CURVES:
@@ -196,13 +196,6 @@ def _label_x(axes: Axes, table: _Table) -> None:
         axes.set_xlim(-0.5, len(names) - 0.5)
     elif _is_logarithmic(table.x):
         axes.set_xscale("log")
-
-
-def _hide_rounding(axes: Axes) -> None:
-    """A quantity that the swept keys leave constant is drawn flat, not as its last digits."""
-    low, high = axes.get_ylim()
-    if high - low < 1e-9 * abs(high):
-        axes.set_ylim(low - 0.05 * abs(low), high + 0.05 * abs(high))
 
 
 def _is_logarithmic(values: Array) -> bool:

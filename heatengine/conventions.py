@@ -19,7 +19,7 @@ _SYNONYMS = dict.fromkeys(
     ],
     0.0,
 )
-_TITLES = {1.0: "Itô", 0.5: "Stratonovich", 0.0: "anti-Itô"}
+TITLES = {1.0: "Itô", 0.5: "Stratonovich", 0.0: "anti-Itô"}
 
 
 def parse(convention: str | float) -> float:
@@ -47,7 +47,7 @@ def _from_text(text: str) -> float:
 
 def label(a: float) -> str:
     """The name beside the number, such as 'Itô (a = 1)', since other texts use α = 1 − a."""
-    return f"{_TITLES[a]} (a = {a:g})" if a in _TITLES else f"a = {a:g} (α = {1 - a:g})"
+    return f"{TITLES[a]} (a = {a:g})" if a in TITLES else f"a = {a:g} (α = {1 - a:g})"
 
 
 def key(a: float) -> str | float:

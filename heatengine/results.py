@@ -16,6 +16,11 @@ Progress = Callable[[float, str], None]
 """Called with the fraction done, from 0 to 1, and a few words on the work at hand."""
 
 
+def in_words(name: str) -> str:
+    """A key or an objective as it stands in a sentence, such as 'Shannon entropy'."""
+    return name.replace("_", " ").replace("-", " ").replace("shannon", "Shannon")
+
+
 @dataclass(frozen=True)
 class Grid:
     """A table of formatted text that fits 80 columns."""

@@ -9,9 +9,8 @@ once round the ring ahead of i. Temperature enters only through φ, w and s.
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+from heatengine.curve import Array
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,10 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from analytic.design.cells import Array
 from analytic.design.field import Field
 from analytic.design.problem import Problem
 from analytic.design.steps import Steps
+from heatengine.curve import Array
 from heatengine.custom import table
 from heatengine.engine import Engine
 

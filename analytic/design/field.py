@@ -10,9 +10,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analytic.design.cells import Array
 from analytic.design.problem import TOLERANCE, Problem
 from analytic.design.projection import Admissible
+from heatengine.curve import Array
 
 _MEMORY = 10  # a step must beat the worst of this many before it
 

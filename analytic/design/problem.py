@@ -8,7 +8,8 @@ from functools import cached_property
 
 import numpy as np
 
-from analytic.design.cells import Array, Response, respond
+from analytic.design.cells import Response, respond
+from heatengine.curve import Array
 from heatengine.engine import Engine
 from heatengine.errors import InputError
 

@@ -8,10 +8,10 @@ import numpy as np
 from scipy.optimize import minimize
 
 from analytic.design.candidate import Candidate, objective_scale, objective_value
-from analytic.design.cells import Array
 from analytic.design.problem import TOLERANCE, Problem
 from analytic.gradients import barrier_derivative, load_derivative
 from analytic.stationary import solve
+from heatengine.curve import Array
 from heatengine.engine import Engine
 from heatengine.errors import InputError
 

@@ -8,11 +8,11 @@ import numpy as np
 
 from analytic.design import curves
 from analytic.design.candidate import Candidate
-from analytic.design.cells import Array
 from analytic.design.field import Field, GridSearch
 from analytic.design.problem import TOLERANCE, Problem
 from analytic.design.steps import Steps, Switching
 from analytic.stationary import solve
+from heatengine.curve import Array
 from heatengine.errors import InputError
 from heatengine.results import Progress
 
@@ -26,12 +26,12 @@ def best_profile(problem: Problem, progress: Progress) -> Candidate:
     progress(0.0, "scanning hot and cold bands")
     coarse = Switching(problem, _COARSE_CELLS)
     scalars = _starting_scalars(problem, coarse)
-    bands = coarse.single_bands(scalars)
-    field = _best_field(problem, _starts(problem, bands[0], scalars), progress)
+    band = coarse.best_band(scalars)
+    field = _best_field(problem, _starts(problem, band, scalars), progress)
     if problem.smoothness or problem.objective == "shannon-entropy":
         return _as_curve(problem, field)
     progress(0.8, "moving the switch points")
-    return _simplest(problem, field, bands)
+    return _simplest(problem, field, band)
 
 
 def _starting_scalars(problem: Problem, switching: Switching) -> Array:
@@ -125,10 +125,10 @@ def _as_curve(problem: Problem, field: Field) -> Candidate:
     return Candidate(engine, field.residual, field.residual < TOLERANCE, penalty=penalty)
 
 
-def _simplest(problem: Problem, field: Field, bands: list[Steps]) -> Candidate:
+def _simplest(problem: Problem, field: Field, band: Steps) -> Candidate:
     """The profile with the fewest switches that comes near enough to the best one found."""
     switching = Switching(problem, problem.cells)
-    starts = [replace(bands[0], scalars=field.scalars)]
+    starts = [replace(band, scalars=field.scalars)]
     from_grid = switching.from_field(field)
     if len(from_grid.switches) <= _MOST_SWITCHES:
         starts.append(from_grid)

@@ -14,9 +14,10 @@ from itertools import permutations
 import numpy as np
 from scipy.optimize import brentq
 
-from analytic.design.cells import Array, Response
+from analytic.design.cells import Response
 from analytic.design.field import Field
 from analytic.design.problem import TOLERANCE, Problem
+from heatengine.curve import Array
 
 _SLIVER = 1e-13  # the width of the cells that probe either side of a switch
 _NARROWEST = 1e-6  # a band squeezed to this width is dropped
@@ -171,15 +172,15 @@ class Switching:
         found = Steps(x[:count], x[count:-2], x[-2:], slopes.value, residual).tidy()
         return self.polish(found, sweeps) if len(found.switches) < count else found
 
-    def single_bands(self, scalars: Array, places: int = 12) -> list[Steps]:
-        """Every hot band that starts and ends on a coarse grid, the best first."""
+    def best_band(self, scalars: Array, places: int = 12) -> Steps:
+        """The best single hot band that starts and ends on a coarse grid."""
         levels = np.array([0.0, self.problem.floor])
         bands = []
         for start, end in permutations(self.problem.edges(places)[:-1], 2):
             if start == 0 or not self.problem.monotone:
                 band = Steps(np.array([start, end]), levels, scalars).tidy()
                 bands.append(replace(band, value=self.respond(band)[1].value))
-        return sorted(bands, key=lambda band: -band.value)
+        return max(bands, key=lambda band: band.value)
 
     def with_another_band(self, steps: Steps) -> Steps | None:
         """Flip the cell that gains most from going to the other bound, if any gains."""

@@ -5,11 +5,9 @@ plain trapezoids, and need an engine with L = γ = k_B = 1 whose only break is a
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
+from heatengine.curve import Array
 from heatengine.engine import Engine
-
-Array = NDArray[np.float64]
 
 _NODES_PER_BRANCH = 4001
 

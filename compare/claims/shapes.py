@@ -20,7 +20,7 @@ from compare.claims.observations import (
     equal,
     simulated_equal,
 )
-from compare.claims.printed import Array
+from heatengine.curve import Array
 from heatengine.custom import table
 from heatengine.engine import Engine
 from sde.estimate import Estimate

@@ -8,7 +8,8 @@ import numpy as np
 from analytic.stationary import solve
 from compare.claims.bench import CONVENTIONS, PROFILES, TOLERANCE, Bench, paper_engine
 from compare.claims.observations import Observation, Statement, equal, simulated_equal
-from compare.claims.printed import Array, Printed
+from compare.claims.printed import Printed
+from heatengine.curve import Array
 from heatengine.custom import function, table
 from heatengine.engine import Engine
 from sde.estimate import Estimate

@@ -12,7 +12,7 @@ from analytic.stationary import OBSERVABLES
 from compare.studies.discrimination import SCORE, Measurement
 from compare.verdict import Verdict
 from heatengine import conventions
-from heatengine.results import Grid
+from heatengine.results import Grid, in_words
 
 if TYPE_CHECKING:
     from compare.studies.convention_study import ConventionStudy
@@ -42,9 +42,9 @@ def answer(study: ConventionStudy) -> str:
 
 def findings(study: ConventionStudy) -> list[str]:
     """What depends on a and by how much, what to measure, and what went amiss."""
-    steady = [_words(name) for name in OBSERVABLES if not study.spread(name)]
+    steady = [in_words(name) for name in OBSERVABLES if not study.spread(name)]
     varying = [
-        f"{_words(name)} {_spread(study, name)}" for name in OBSERVABLES if study.spread(name)
+        f"{in_words(name)} {_spread(study, name)}" for name in OBSERVABLES if study.spread(name)
     ]
     notes = [f"Independent of a: {', '.join(steady)}."]
     if varying:
@@ -68,9 +68,9 @@ def grids(study: ConventionStudy) -> list[Grid]:
     def line(title: str, key: str) -> tuple[str, ...]:
         return (title, *("-" if row[key] is None else f"{row[key]:.6g}" for row in named))
 
-    exact = [(*line(_words(name), name), _spread(study, name)) for name in OBSERVABLES]
+    exact = [(*line(in_words(name), name), _spread(study, name)) for name in OBSERVABLES]
     simulated = [
-        (_words(name), *(str(found.get(a, "-")) for a in _NAMED))
+        (in_words(name), *(str(found.get(a, "-")) for a in _NAMED))
         for name in OBSERVABLES
         if (found := study.simulated(name))
     ]
@@ -91,10 +91,6 @@ def grids(study: ConventionStudy) -> list[Grid]:
         Grid("Telling them apart", ("a", "measure", "predictions", "time needed"), ways),
     ]
     return [table for table in tables if table.rows]
-
-
-def _words(name: str) -> str:
-    return name.replace("_", " ").replace("shannon", "Shannon")
 
 
 def _percent(share: float) -> str:

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from analytic.quadrature import Array
 from analytic.stationary import Solution, solve
 from analytic.weight import optimal_weight
 from compare.studies.trend import MARGIN, Trend, fit_power_law, largest_dt
 from compare.verdict import distance
 from heatengine.checks import share, whole_number
+from heatengine.curve import Array
 from heatengine.engine import Engine
 from heatengine.errors import InputError, Interrupted
 from heatengine.results import Grid, Progress, Result, Summary

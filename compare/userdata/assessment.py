@@ -7,13 +7,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from compare.userdata.averages import Averages
-from compare.userdata.samples import Floats
 from compare.verdict import Verdict
+from heatengine import conventions
+from heatengine.curve import Array
 from heatengine.engine import Engine
 from heatengine.results import Grid, Result, Summary
 from sde.estimate import Estimate
-
-NAMED_CONVENTIONS = {1.0: "Itô", 0.5: "Stratonovich", 0.0: "anti-Itô"}
 
 
 @dataclass(frozen=True)
@@ -50,9 +49,9 @@ class Assessment(Result):
     """The number of standard errors that each verdict allows for."""
     source: str
     averages: Averages
-    exact: Floats
+    exact: Array
     """The probability of each bin in the declared convention."""
-    by_convention: dict[str, Floats]
+    by_convention: dict[str, Array]
     """The same in each named convention."""
     notes: tuple[str, ...]
 
@@ -62,11 +61,11 @@ class Assessment(Result):
         if not self.some_convention_fits:
             return []
         if self.best_a is None:
-            return list(NAMED_CONVENTIONS.values())
+            return list(conventions.TITLES.values())
         # Half the tolerance is left for the integrator's step bias.
         tolerance = self.checks["convention"].tolerance
         reach = max(tolerance, self.z * self.best_a.error + tolerance / 2)
-        return [n for a, n in NAMED_CONVENTIONS.items() if abs(a - self.best_a.value) <= reach]
+        return [n for a, n in conventions.TITLES.items() if abs(a - self.best_a.value) <= reach]
 
     @property
     def diagnosis(self) -> str:

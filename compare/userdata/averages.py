@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from compare.userdata.samples import Floats, Trajectories, row_chunks
+from compare.userdata.samples import Trajectories, row_chunks
+from heatengine.curve import Array
 from heatengine.engine import Engine
 from heatengine.errors import InputError
 from heatengine.results import Progress
@@ -26,9 +27,9 @@ BLOCK_RELAXATIONS = 30
 class Averages:
     """Independent estimates: `density[group, bin]` as probabilities, and `current[group]`."""
 
-    edges: Floats
-    density: Floats
-    current: Floats | None
+    edges: Array
+    density: Array
+    current: Array | None
     time: float = 0.0
     """The time observed after the burn-in, summed over walkers."""
     burn_in: float = 0.0
@@ -105,13 +106,13 @@ def average_trajectories(
     )
 
 
-def _ratios(totals: Floats, sizes: Floats) -> Floats:
+def _ratios(totals: Array, sizes: Array) -> Array:
     """Values whose plain mean and standard error are those of Σ totals / Σ sizes."""
     ratio = totals.sum(axis=0) / sizes.sum()
     return ratio + (totals - ratio * sizes) / sizes.mean()
 
 
-def _count(positions: NDArray[Any], length: float, bins: int) -> Floats:
+def _count(positions: NDArray[Any], length: float, bins: int) -> Array:
     counts = np.zeros(bins)
     for _, chunk in row_chunks(positions):
         cells = (np.floor(chunk.ravel() * (bins / length)) % bins).astype(np.intp)

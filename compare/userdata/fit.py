@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analytic.stationary import Solution, solve
-from compare.userdata.samples import Floats
+from heatengine.curve import Array
 from heatengine.engine import Engine
 from sde.estimate import Estimate
 
@@ -18,7 +18,7 @@ _FINE_BINS = 1200
 _TINY = 1e-300
 
 
-def probabilities(engine: Engine, edges: Floats) -> tuple[Solution, Floats]:
+def probabilities(engine: Engine, edges: Array) -> tuple[Solution, Array]:
     """The exact solution, and the probability between any `edges` that span one period."""
     bins, fractions = edges.size - 1, edges / engine.length
     if np.allclose(fractions, np.linspace(0, 1, bins + 1), rtol=0, atol=1e-9):
@@ -51,15 +51,15 @@ class Family:
     """One landscape solved at each of `CONVENTIONS`, with `probability[convention, bin]`."""
 
     solutions: tuple[Solution, ...]
-    probability: Floats
+    probability: Array
 
     @classmethod
-    def of(cls, engine: Engine, edges: Floats) -> Family:
+    def of(cls, engine: Engine, edges: Array) -> Family:
         fixed = engine.frozen()
         solved = [probabilities(fixed.replace(convention=float(a)), edges) for a in CONVENTIONS]
         return cls(tuple(each[0] for each in solved), np.array([each[1] for each in solved]))
 
-    def log_probability(self, a: float) -> Floats:
+    def log_probability(self, a: float) -> Array:
         """ln p, linear in a between the solved conventions and beyond them, as for a factor T⁻ᵃ."""
         position = a * (CONVENTIONS.size - 1)
         index = int(np.clip(position, 0, CONVENTIONS.size - 2))
@@ -67,7 +67,7 @@ class Family:
         logs = low + (position - index) * (high - low)
         return logs - np.logaddexp.reduce(logs)
 
-    def fit(self, groups: Floats) -> Estimate | None:
+    def fit(self, groups: Array) -> Estimate | None:
         """The a that maximises Σ f ln p(a), or None if the density does not depend on a.
 
         The samples are correlated, so the error is not the likelihood's own: it is the spread of

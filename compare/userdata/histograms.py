@@ -5,10 +5,11 @@ import math
 import numpy as np
 
 from compare.userdata.averages import GROUPS, Averages
-from compare.userdata.samples import Floats, Histogram
+from compare.userdata.samples import Histogram
+from heatengine.curve import Array
 
 
-def average_histogram(data: Histogram, errors: Floats, bins: int) -> Averages:
+def average_histogram(data: Histogram, errors: Array, bins: int) -> Averages:
     """Merge down to `bins` bins, and make groups whose spread stands for the bins' `errors`.
 
     The columns of a Hadamard matrix have zero mean and are orthogonal, so the groups have exactly
@@ -26,7 +27,7 @@ def average_histogram(data: Histogram, errors: Floats, bins: int) -> Averages:
     return Averages(data.edges[cuts], probability + noise, None)
 
 
-def histogram_errors(data: Histogram, samples: float | None) -> tuple[Floats, str]:
+def histogram_errors(data: Histogram, samples: float | None) -> tuple[Array, str]:
     """The standard error of each bin's weight, and the assumption behind it, in words."""
     weights, total = data.weights, float(data.weights.sum())
     if samples is not None:

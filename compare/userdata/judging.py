@@ -11,14 +11,16 @@ import numpy as np
 from scipy.special import stdtrit
 
 from analytic.stationary import Solution, solve
-from compare.userdata.assessment import NAMED_CONVENTIONS, Assessment, Finding
+from compare.userdata.assessment import Assessment, Finding
 from compare.userdata.averages import Averages, average_trajectories
 from compare.userdata.fit import Family, probabilities, relaxation_time
 from compare.userdata.histograms import average_histogram, histogram_errors
 from compare.userdata.reading import read_data
-from compare.userdata.samples import Floats, Histogram, Trajectories
+from compare.userdata.samples import Histogram, Trajectories
 from compare.verdict import Verdict, combine, distance, judge
+from heatengine import conventions
 from heatengine.checks import whole_number
+from heatengine.curve import Array
 from heatengine.engine import Engine
 from heatengine.errors import InputError
 from heatengine.results import Progress
@@ -81,7 +83,7 @@ def check(
         averages = _from_trajectories(record, engine, bins, burn_in, progress)
         source = _describe(record, averages)
 
-    def findings(solution: Solution, exact: Floats) -> dict[str, Finding]:
+    def findings(solution: Solution, exact: Array) -> dict[str, Finding]:
         found = {"density": _judge_density(averages, exact, density_tolerance)}
         if isinstance(record, Trajectories):
             found = {"current": _judge_current(averages, solution, tolerance), **found}
@@ -113,7 +115,7 @@ def check(
         source=source,
         averages=averages,
         by_convention={
-            name: np.exp(family.log_probability(a)) for a, name in NAMED_CONVENTIONS.items()
+            name: np.exp(family.log_probability(a)) for a, name in conventions.TITLES.items()
         },
         exact=exact,
         notes=(*record.notes, *averages.notes, *_advice(checks, averages)),
@@ -187,7 +189,7 @@ def _judge_current(averages: Averages, solution: Solution, tolerance: float) -> 
     return _judge(solution.current, measured, allowed, averages)
 
 
-def _judge_density(averages: Averages, exact: Floats, tolerance: float) -> Finding:
+def _judge_density(averages: Averages, exact: Array, tolerance: float) -> Finding:
     if not averages.reliable:
         return Finding(0.0, math.nan, math.nan, tolerance, Verdict.INCONCLUSIVE)
     gap = distance(averages.density, exact)

@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from compare.userdata.samples import Floats, Histogram, Trajectories
+from compare.userdata.samples import Histogram, Trajectories
+from heatengine.curve import Array
 from heatengine.errors import InputError
 
 LAYOUTS = ("wide", "long", "positions", "histogram")
@@ -45,7 +46,7 @@ class Table:
     def has_known_name(self) -> bool:
         return self.find(*_ROLES) is not None
 
-    def column(self, index: int) -> Floats:
+    def column(self, index: int) -> Array:
         column = np.asarray(self.values[:, index], dtype=float)
         if (bad := ~np.isfinite(column)).any():
             row = int(bad.argmax())
@@ -233,7 +234,7 @@ def _histogram(table: Table, length: float) -> Histogram:
     return _binned(table, left + spacing * np.arange(first.size + 1), 1, (note,))
 
 
-def _binned(table: Table, edges: Floats, start: int, notes: tuple[str, ...]) -> Histogram:
+def _binned(table: Table, edges: Array, start: int, notes: tuple[str, ...]) -> Histogram:
     columns = table.values.shape[1]
     named = table.find("weight", "density")
     value = start if named is None else named
@@ -248,7 +249,7 @@ def _binned(table: Table, edges: Floats, start: int, notes: tuple[str, ...]) -> 
 
 
 def histogram_of(
-    values: Floats, edges: Floats, errors: Floats | None = None, notes: tuple[str, ...] = ()
+    values: Array, edges: Array, errors: Array | None = None, notes: tuple[str, ...] = ()
 ) -> Histogram:
     """Values that integrate to one are a density; any others are the weights of the bins."""
     widths = np.diff(edges)

@@ -10,9 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from heatengine.curve import Array
 from heatengine.errors import InputError
-
-Floats = NDArray[np.float64]
 
 MAX_SAMPLES = 100_000_000
 _CHUNK_SAMPLES = 1_000_000
@@ -42,9 +41,9 @@ class Trajectories:
 class Histogram:
     """The weight in each bin: counts, or probabilities with or without their standard errors."""
 
-    edges: Floats
-    weights: Floats
-    errors: Floats | None = None
+    edges: Array
+    weights: Array
+    errors: Array | None = None
     notes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
@@ -62,7 +61,7 @@ class Histogram:
             raise InputError("Every bin of the histogram is empty.")
 
 
-def row_chunks(positions: NDArray[Any], overlap: int = 0) -> Iterator[tuple[int, Floats]]:
+def row_chunks(positions: NDArray[Any], overlap: int = 0) -> Iterator[tuple[int, Array]]:
     """Runs of rows with the index of their first, so that no step copies a whole large record."""
     rows = max(1, _CHUNK_SAMPLES // positions.shape[1])
     for first in range(0, len(positions) - overlap, rows):

@@ -20,6 +20,7 @@ from figures.catalogue.families import (
 from figures.catalogue.sampling import Sampler, staggered
 from heatengine.engine import Engine
 from heatengine.errors import InputError
+from heatengine.results import in_words
 from sde.estimate import Estimate
 from sde.landscape import SCHEMES
 from sde.simulation import default_step
@@ -98,7 +99,7 @@ def _power_at(sampler: Sampler, engine: Engine, peak: float, load: float, seed: 
 def optima(engine: Engine, _sampler: Sampler) -> Chart:
     panels, values, notes = [], [], []
     for objective in OBJECTIVES:
-        name = objective.replace("-", " ").replace("shannon", "Shannon")
+        name = in_words(objective)
         try:
             best = optimize(engine, objective)
         except InputError as error:
