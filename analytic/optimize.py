@@ -12,7 +12,7 @@ from analytic.design.scalars import best_scalars
 from analytic.design.search import best_profile, require_forward
 from analytic.optimum import Optimum, ProfileRows
 from analytic.stationary import Solution, solve
-from heatengine.checks import known_name, whole_number
+from heatengine.checks import known_name, real, whole_number
 from heatengine.engine import Engine
 from heatengine.errors import InputError
 from heatengine.results import Progress, in_words
@@ -53,13 +53,13 @@ def optimize(
         _with_shape(engine) if "barrier" in chosen else engine,
         known_name("objective", objective, OBJECTIVES),
         tuple(name for name in VARIABLES if name in chosen),
-        float(smoothness),
+        real("smoothness", smoothness),
         fixed_ends,
         monotone,
         forward_only,
         whole_number("cells", cells, FEWEST_CELLS, MOST_CELLS),
-        engine.hot if hot is None else float(hot),
-        engine.cold if cold is None else float(cold),
+        engine.hot if hot is None else real("hot", hot),
+        engine.cold if cold is None else real("cold", cold),
     )
     compensation = _compensation(problem)
     if compensation is not None and _settles(problem, compensation):

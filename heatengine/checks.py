@@ -11,17 +11,21 @@ from numbers import Integral, Real
 from heatengine.errors import InputError
 
 
-def finite(name: str, value: object) -> float:
-    """`value` as a float, if it is a finite number."""
+def real(name: str, value: object) -> float:
+    """`value` as a float, if it is a number. It may be infinite or NaN."""
     if isinstance(value, bool) or not isinstance(value, Real):
         raise InputError(
             f"{name} is {reprlib.repr(value)}, but it must be a number, such as 2 or 0.25, "
             "without quotes or units."
         )
     try:
-        number = float(value)
+        return float(value)
     except OverflowError:
-        number = math.inf
+        return math.inf
+
+
+def finite(name: str, value: object) -> float:
+    number = real(name, value)
     if not math.isfinite(number):
         raise InputError(f"{name} is {number}, but it must be a finite number.")
     return number

@@ -19,7 +19,7 @@ from compare.userdata.reading import read_data
 from compare.userdata.samples import Histogram, Trajectories
 from compare.verdict import Verdict, combine, distance, judge
 from heatengine import conventions
-from heatengine.checks import whole_number
+from heatengine.checks import real, whole_number
 from heatengine.curve import Array
 from heatengine.engine import Engine
 from heatengine.errors import InputError
@@ -68,7 +68,7 @@ def check(
         convention_tolerance=convention_tolerance,
         samples=samples,
     )
-    if burn_in is not None and not 0 <= burn_in < math.inf:
+    if burn_in is not None and not 0 <= real("burn_in", burn_in) < math.inf:
         raise InputError(f"burn_in is {burn_in}, but must be a time of zero or more.")
     bins = whole_number("bins", bins, 4, MAX_BINS)
     if progress:

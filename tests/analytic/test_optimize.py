@@ -239,6 +239,8 @@ def test_a_search_cut_short_is_not_called_converged(monkeypatch):
         ({}, "curent", {}, "Did you mean current"),
         ({}, "current", {"over": ""}, "over is empty"),
         ({}, "current", {"smoothness": math.nan}, "must be finite"),
+        ({}, "current", {"smoothness": "some"}, "smoothness is 'some'"),
+        ({}, "current", {"hot": "3 K"}, "hot is '3 K'"),
         ({}, "current", {"cells": 2}, "cells is 2"),
         ({}, "current", {"over": "barrier", "monotone": True}, "not being varied"),
     ],

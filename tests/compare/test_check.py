@@ -257,3 +257,8 @@ def test_command(cli, tmp_path):
     assert cli(f"{line} --convention stratonovich").status == 1
     assert cli(f"{line} --burn-in 100").status == 3
     assert cli("check --data missing.npy --dt 1").status == 2
+
+
+def test_a_burn_in_must_be_a_number():
+    with pytest.raises(tr.InputError, match="burn_in is '1 s'"):
+        tr.check(tr.Engine(), np.zeros((4, 4)), dt=0.1, burn_in="1 s")
