@@ -72,7 +72,7 @@ def barrier(engine: Engine, sampler: Sampler) -> Chart:
     barriers[0] = 1e-6 * barriers[1]  # a flat potential has no shape to rescale
     estimated, exact, notes = [], [], []
     for index, (name, member) in enumerate(profiles(engine).items()):
-        scale = activation_temperature(member)
+        scale = activation_temperature(member if member.barrier else _with_barrier(member, 1))
         estimated.append(Series(name, barriers, barriers / scale * np.exp(1 - barriers / scale)))
         estimated.append(Series(name, scale, 1.0, kind="optimum"))
         currents = np.array([solve(_with_barrier(member, u)).current for u in barriers])

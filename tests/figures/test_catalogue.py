@@ -191,3 +191,11 @@ def test_bad_requests_are_explained(cli, tmp_path, flags, advice):
     run = cli(f"figures {flags}")
     assert run.status == 2 and advice in run.err
     assert not list(tmp_path.iterdir())
+
+
+def test_the_barrier_figure_does_not_need_the_engines_own_barrier():
+    flat, usual = (
+        figures("barrier", engine=engine, simulate=False)["barrier"].panels[0].find("linear").y
+        for engine in (Engine().override({"potential.barrier": 0}), Engine())
+    )
+    assert flat == pytest.approx(usual)
