@@ -25,6 +25,7 @@ from heatengine.results import Progress
 from sde.layout import GROUPS
 from sde.simulation import ENOUGH_CROSSINGS, Simulation, blind_spot
 
+_DAY = 86_400
 _AUDIT_FAULTS = {
     "turns": "The plain count of turns contradicts the control variate",
     "noise": "The random numbers have the wrong variance",
@@ -167,12 +168,9 @@ class Trial:
         else:
             ladder.lengthen()
 
-    def _seconds_to_cross(self, reading: Reading) -> float:
-        """A low estimate of the time that enough crossings would take."""
-        return self._read_at * ENOUGH_CROSSINGS / (reading.crossings + 1)
-
     def _never_crosses(self, reading: Reading) -> bool:
-        return reading.crossings < 10 and self._clock.hopeless(self._seconds_to_cross(reading))
+        least_wait = self._read_at * ENOUGH_CROSSINGS / (reading.crossings + 1)
+        return reading.crossings < 10 and self._clock.hopeless(least_wait)
 
     def _explain(self, verdict: Verdict, checks: dict[str, Check]) -> list[str]:
         terms, simulated = self.terms, self._ladder.engine
@@ -188,14 +186,31 @@ class Trial:
                 f"Simulated as {simulated.convention_name}, and judged against the exact solution "
                 f"for {self.engine.convention_name}."
             )
-        if verdict is not Verdict.AGREE:
-            notes += blind_spot(simulated, terms.scheme)
-            if terms.dt is not None:
-                notes.append(
-                    f"The run at dt = {terms.dt:g} is judged as it is, with the bias of that step. "
-                    "Leave out --dt to have the bias measured and removed."
-                )
+        if checks["current"].verdict is Verdict.AGREE:
+            notes += self._near_stall()
+        notes += blind_spot(simulated, terms.scheme)
+        if verdict is not Verdict.AGREE and terms.dt is not None:
+            notes.append(
+                f"The run at dt = {terms.dt:g} is judged as it is, with the bias of that step. "
+                "Leave out --dt to have the bias measured and removed."
+            )
         return notes
+
+    def _near_stall(self) -> list[str]:
+        """Say so when the tolerance is wider than its share of the current."""
+        size, scale = abs(self._solution.current), self._solution.current_scale
+        if size >= scale:
+            return []
+        allowed = self.terms.tolerance * scale
+        note = f"Near stall, the current's tolerance is a share of 0.1/γR: ±{allowed:.2g}."
+        if size > 1e-6 * scale:
+            unresolved = ", so not even its sign is confirmed" if allowed >= size else ""
+            note += (
+                f" That is {100 * allowed / size:.3g}% of J{unresolved}. For "
+                f"{100 * self.terms.tolerance:g}% of J, use --tolerance "
+                f"{self.terms.tolerance * size / scale:.2g}."
+            )
+        return [note]
 
     def _remedy(self, checks: dict[str, Check]) -> str:
         """What would settle an inconclusive case."""
@@ -203,16 +218,27 @@ class Trial:
         if reading is None:
             return (
                 f"The burn-in (a time of {self._ladder.burn_in:.2g}, dt = {self._ladder.dt:.2g}) "
-                "and the first samples were not finished. They need a --max-seconds of about "
+                "and the samples for a first verdict were not finished, so any value shown is "
+                "provisional. They need a --max-seconds of about "
                 f"{self._clock.seconds_to_goal():.2g}."
             )
         if not reading.finest.settled:
             return "The histogram was still settling. Raise --max-seconds for a longer burn-in."
         if reading.crossings < ENOUGH_CROSSINGS:
+            # Theory only forecasts the wait here. It has no part in when to stop.
+            solution, run = self._solution, reading.finest
+            one_way = math.exp(min(-solution.log_resistance, 700)) / self.engine.friction
+            expected = max(one_way * run.time * run.walkers, reading.crossings, 1e-300)
+            wait = self._read_at * ENOUGH_CROSSINGS / expected
+            patience = (
+                f"Raise --max-seconds to about {2 * wait:.2g}"
+                if wait < _DAY
+                else "No practical run would do"
+            )
             return (
                 f"Walkers crossed the barrier and went round {reading.crossings} times, and the "
-                f"current needs {ENOUGH_CROSSINGS} crossings. Lower the barrier, or raise "
-                f"--max-seconds to at least {self._seconds_to_cross(reading):.2g}."
+                f"current needs {ENOUGH_CROSSINGS} crossings. {patience}. A lower barrier would "
+                "settle it."
             )
         remedies = []
         for name, flag, scale in (

@@ -32,13 +32,9 @@ class Clock:
         self._goal = self.walker_steps + walker_steps
         self._doing, self._essential = doing, essential
 
-    def seconds_for(self, factor: float) -> float:
-        """The time that `factor` times the work so far would take."""
-        return self.seconds * factor
-
     def seconds_to_goal(self) -> float:
         """The time that all the announced work would take."""
-        return self.seconds_for(self._goal / max(self.walker_steps, 1))
+        return self.seconds * self._goal / max(self.walker_steps, 1)
 
     def hopeless(self, seconds: float) -> bool:
         """Whether work of this length is so far past the limit that waiting is pointless."""

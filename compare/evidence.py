@@ -11,9 +11,9 @@ import numpy as np
 from analytic.stationary import Solution
 from compare.ladder import Reading
 from compare.verdict import Verdict, distance, judge
+from heatengine.curve import Array
 from sde.estimate import Estimate
 from sde.estimators import PRECISION
-from sde.landscape import Array
 from sde.simulation import ENOUGH_CROSSINGS, Simulation
 
 AUDIT_SCORE = 5.5

@@ -6,15 +6,19 @@ The bias comes from the differences between the runs, never from the exact answe
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
 from analytic.weight import optimal_weight
+from compare.clock import Clock, TimeUpError
 from compare.verdict import distance
+from heatengine.checks import positive
 from heatengine.engine import Engine
-from sde import limits, timescales
+from sde import timescales
 from sde.ensemble import Ensemble, Watcher
 from sde.estimate import Estimate
 from sde.estimators import PRECISION
@@ -23,6 +27,8 @@ from sde.seeds import derive_seed
 from sde.simulation import ENOUGH_CROSSINGS, WALKERS, Simulation
 from sde.weight import Weight
 
+_MISFIT = 4
+"""A run this many errors off the fit shows that the series fails, and widens the fit's error."""
 _FIRST_MIXING_TIMES = 8
 _FIRST_MOST_STEPS = 50_000
 
@@ -63,11 +69,14 @@ class Reading:
         errors = np.hypot(errors, PRECISION * np.abs(values).max() + 1e-3 * errors.max() + 1e-300)
         steps = np.array([run.dt / self.finest.dt for run in self.runs])
         trust = errors.min() / errors
-        fit = np.linalg.pinv(trust[:, None] * steps[:, None] ** np.array([0, *self.orders])) * trust
+        terms = steps[:, None] ** np.array([0, *self.orders])
+        fit = np.linalg.pinv(trust[:, None] * terms) * trust
         limit, first, second = map(float, fit @ values)
-        return Estimate(limit, float(np.linalg.norm(fit[0] * errors))), math.hypot(
-            first / 4, second
-        )
+        error = float(np.linalg.norm(fit[0] * errors))
+        misfit = (values - terms @ fit @ values) / errors
+        if np.abs(misfit).max() > _MISFIT:
+            error *= float(np.linalg.norm(misfit)) / math.sqrt(max(values.size - 3, 1))
+        return Estimate(limit, error), math.hypot(first / 4, second)
 
     def density_bias(self) -> float:
         """The distance of the finest histogram from its limit, judged by the one at 4 dt."""
@@ -87,11 +96,7 @@ class Ladder:
         self.engine, self.seed = engine, seed
         self._landscape = Landscape.of(engine, scheme)
         rungs = 3 if dt is None else 1
-        dt = (
-            timescales.default_step(self._landscape)
-            if dt is None
-            else limits.positive_number("dt", dt)
-        )
+        dt = timescales.default_step(self._landscape) if dt is None else positive("dt", dt)
         self._ratio = 4 if 16 * dt <= timescales.regular_step(self._landscape) else 2
         self._steps = [dt * self._ratio**rung for rung in range(rungs)]
         for step in reversed(self._steps):
@@ -106,7 +111,6 @@ class Ladder:
             self._landscape,
             walkers=WALKERS,
             bins=bins,
-            window=self.burn_in,
             weight=Weight(*optimal_weight(engine)),
             threads=threads,
         )
@@ -125,7 +129,8 @@ class Ladder:
     def prepare(self) -> None:
         """Set up the rungs that are new. The first call compiles the kernel."""
         self._rungs = {
-            dt: self._rungs.get(dt) or self._new_ensemble(dt=dt, seed=derive_seed(self.seed, dt))
+            dt: self._rungs.get(dt)
+            or self._new_ensemble(dt=dt, window=self.burn_in, seed=derive_seed(self.seed, dt))
             for dt in self._steps
         }
 
@@ -133,7 +138,7 @@ class Ladder:
         """The walker-steps between here and the next reading."""
         total = 0.0
         for dt, rung in self._rungs.items():
-            total += (self.time + (0 if rung.measuring else self.burn_in)) / dt - rung.steps
+            total += self.time / dt + (-rung.steps if rung.measuring else self.burn_in / dt)
         return max(total, 0) * WALKERS
 
     def run(self, watcher: Watcher) -> Reading:
@@ -143,6 +148,22 @@ class Ladder:
                 rung.burn(self.burn_in, watcher)
             rung.measure_until(self.time, watcher)
         return self._read()
+
+    def settled_readings(self, max_seconds: float) -> Iterator[Reading]:
+        """Readings that pass the test of the burn-in, until the time is up.
+
+        After each, the caller lengthens or refines the ladder.
+        """
+        self.prepare()  # compiling the kernel is not charged to the time
+        clock = Clock(max_seconds)
+        with suppress(TimeUpError):
+            while True:
+                reading = self.run(clock.watch)
+                if reading.finest.settled:
+                    yield reading
+                else:
+                    self.burn_again()
+                self.prepare()
 
     def read_early(self) -> Reading | None:
         """A reading from an unfinished run, if every rung has measured something."""
@@ -168,6 +189,7 @@ class Ladder:
         self.lengthen()
         for rung in self._rungs.values():
             rung.measuring = False
+            rung.window_steps *= 2
 
     def improve_current(self, reading: Reading, wanted: float) -> None:
         """Take the cheaper way towards a wanted error of the current.

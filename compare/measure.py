@@ -4,7 +4,6 @@ import math
 from typing import Any
 
 from analytic.weight import optimal_weight
-from compare.clock import Clock, TimeUpError
 from compare.ladder import Ladder
 from heatengine.engine import Engine
 from heatengine.errors import InputError
@@ -29,7 +28,8 @@ def measure_current(
 ) -> Estimate:
     """The current at dt → 0, sampled until its error, step bias included, is at most `error`.
 
-    When the time is up first, the estimate comes back with the larger error that it has.
+    When the time is up first, the estimate comes back with the larger error that it has. With
+    too few crossings for any error to be trusted, the request is refused.
     """
     ladder = Ladder(
         engine,
@@ -39,28 +39,20 @@ def measure_current(
         seed=resolve_seed(seed),
         threads=limits.thread_count(threads),
     )
-    ladder.prepare()
-    clock = Clock(max_seconds)
     found = None
-    try:
-        while True:
-            reading = ladder.run(clock.watch)
-            estimate, step_error = reading.current()
-            found = Estimate(estimate.value, math.hypot(estimate.error, step_error))
-            if not reading.finest.settled:
-                ladder.burn_again()
-            elif reading.crossings < ENOUGH_CROSSINGS:
-                ladder.lengthen()
-            elif found.error > error:
-                ladder.improve_current(reading, error)
-            else:
-                return found
-            ladder.prepare()
-    except TimeUpError:
-        if found is None:
-            raise InputError(
-                f"{engine.label}: {max_seconds:g} s is too little to simulate this engine, which "
-                f"needs dt = {ladder.dt:.2g} and a burn-in of {ladder.burn_in:.2g}. Allow more "
-                "time, or make its landscape gentler."
-            ) from None
-        return found
+    for reading in ladder.settled_readings(max_seconds):
+        if reading.crossings < ENOUGH_CROSSINGS:
+            ladder.lengthen()
+            continue
+        estimate, step_error = reading.current()
+        found = Estimate(estimate.value, math.hypot(estimate.error, step_error))
+        if found.error <= error:
+            break
+        ladder.improve_current(reading, error)
+    if found is None:
+        raise InputError(
+            f"{engine.label}: {max_seconds:g} s is too little for walkers to settle and go round "
+            f"{ENOUGH_CROSSINGS} times, at dt = {ladder.dt:.2g}. Allow more time, or make the "
+            "landscape gentler."
+        )
+    return found

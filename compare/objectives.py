@@ -8,7 +8,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from analytic.stationary import solve
-from compare.clock import Clock, TimeUpError
 from compare.ladder import Ladder
 from compare.measure import measure_current
 from compare.stall import efficiency_at, measure_stall
@@ -69,26 +68,19 @@ class Meter:
         ladder = Ladder(
             engine, scheme="euler", dt=None, bins=_BINS, seed=seed, threads=self.threads
         )
-        ladder.prepare()
-        clock, found = Clock(self.max_seconds), None
-        try:
-            while found is None or found.error > error:
-                reading = ladder.run(clock.watch)
-                fine, coarse = (histogram_entropy(run) for run in reading.runs[:2])
-                # The bias is linear in dt. As for the current, a quarter of it stays in the error.
-                bias = (coarse.value - fine.value) / (reading.ratio - 1)
-                noise = math.hypot(reading.ratio * fine.error, coarse.error) / (reading.ratio - 1)
-                if not reading.finest.settled:
-                    ladder.burn_again()
-                    continue
-                found = Estimate(fine.value - bias, math.hypot(noise, bias / 4))
-                if ladder.can_refine and abs(bias) / 4 > noise:
-                    ladder.refine()
-                else:
-                    ladder.lengthen()
-                ladder.prepare()
-        except TimeUpError:
-            pass
+        found = None
+        for reading in ladder.settled_readings(self.max_seconds):
+            fine, coarse = (histogram_entropy(run) for run in reading.runs[:2])
+            # The bias is linear in dt. As for the current, a quarter of it stays in the error.
+            bias = (coarse.value - fine.value) / (reading.ratio - 1)
+            noise = math.hypot(reading.ratio * fine.error, coarse.error) / (reading.ratio - 1)
+            found = Estimate(fine.value - bias, math.hypot(noise, bias / 4))
+            if found.error <= error:
+                break
+            if ladder.can_refine and abs(bias) / 4 > noise:
+                ladder.refine()
+            else:
+                ladder.lengthen()
         return found
 
 

@@ -10,6 +10,7 @@ from typing import Any
 from compare.case import Case, Terms, Trial
 from compare.verdict import Verdict, combine
 from heatengine import conventions as named
+from heatengine.checks import positive, share, whole_number
 from heatengine.engine import Engine
 from heatengine.errors import InputError, Interrupted
 from heatengine.results import Grid, Progress, Result, Summary
@@ -183,14 +184,14 @@ def validate(
             f"engine is {engine!r}. Give an Engine or a list of them: see load_engine."
         )
     terms = Terms(
-        tolerance=_fraction("tolerance", tolerance),
-        density_tolerance=_fraction("density_tolerance", density_tolerance),
-        max_seconds=limits.positive_number("max_seconds", max_seconds),
+        tolerance=share("tolerance", tolerance),
+        density_tolerance=share("density_tolerance", density_tolerance),
+        max_seconds=positive("max_seconds", max_seconds),
         scheme=scheme,
         dt=dt,
-        bins=limits.whole_number("bins", bins, 2, limits.MOST_BINS),
+        bins=whole_number("bins", bins, 2, limits.MOST_BINS),
         simulate_as=None if simulate_as is None else named.parse(simulate_as),
-        checks=2 * len(engines) * limits.whole_number("family", family, 1, 10**9),
+        checks=2 * len(engines) * whole_number("family", family, 1, 10**9),
     )
     seed, threads = resolve_seed(seed), limits.thread_count(threads)
     # All are set up first, so that a bad request is refused before any time is spent.
@@ -214,9 +215,3 @@ def validate(
             cases.append(case)
         raise Interrupted(result(Verdict.INCONCLUSIVE) if cases else None) from None
     return result()
-
-
-def _fraction(name: str, value: float) -> float:
-    if limits.positive_number(name, value) >= 1:
-        raise InputError(f"{name} is {value:g}, but it is a fraction below 1. For 1%, give 0.01.")
-    return float(value)

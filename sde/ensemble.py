@@ -10,8 +10,9 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 from numpy.typing import NDArray
 
+from heatengine.curve import Array
 from sde import tables
-from sde.landscape import Array, Landscape
+from sde.landscape import Landscape
 from sde.layout import GROUPS, LANES, TALLY, seeded_blocks
 from sde.weight import Weight
 

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from heatengine.curve import Array
 from sde.ensemble import Ensemble
 from sde.estimate import Estimate
-from sde.landscape import Array
 
 PRECISION = 3e-6
 """The relative accuracy of the kernel's float32 polynomials. No error claims to be smaller."""

@@ -13,12 +13,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
+from heatengine.curve import Array
 from heatengine.engine import Engine
 from heatengine.errors import InputError
-
-Array = NDArray[np.float64]
 
 SCHEMES = ("euler", "plain")
 FINEST_CELLS = 2**16

@@ -8,6 +8,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from heatengine.checks import positive, whole_number
 from heatengine.engine import Engine
 from heatengine.errors import InputError, Interrupted
 from heatengine.results import Grid, Progress, Result, Summary
@@ -173,11 +174,11 @@ def simulate(
     variate for the current: fractions x/L, and the slope du/dx at each. A seed gives the same
     result with any number of threads.
     """
-    walkers = limits.whole_number("walkers", walkers, limits.FEWEST_WALKERS, limits.MOST_WALKERS)
-    bins = limits.whole_number("bins", bins, 1, limits.MOST_BINS)
+    walkers = whole_number("walkers", walkers, limits.FEWEST_WALKERS, limits.MOST_WALKERS)
+    bins = whole_number("bins", bins, 1, limits.MOST_BINS)
     seed, threads = resolve_seed(seed), limits.thread_count(threads)
     landscape = Landscape.of(engine, scheme)
-    dt = timescales.default_step(landscape) if dt is None else limits.positive_number("dt", dt)
+    dt = timescales.default_step(landscape) if dt is None else positive("dt", dt)
     timescales.check_step(landscape, dt)
     mixing = timescales.mixing_time(landscape)
     time, burn_in = _durations(time, burn_in, mixing, dt, walkers)
@@ -219,7 +220,7 @@ def _durations(
     affordable = max(_MOST_DEFAULT_WALKER_STEPS / walkers, 1) * dt
     if time is None:
         time = max(min(_MIXING_TIMES * mixing, affordable), dt)
-    elif limits.positive_number("time", time) < dt:
+    elif positive("time", time) < dt:
         raise InputError(f"time is {time:g}, less than one step of {dt:g}. Give a longer time.")
     if burn_in is None:
         burn_in = min(mixing, max(time, affordable))

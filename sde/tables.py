@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sde.landscape import FINEST_CELLS, Array, Landscape
+from heatengine.curve import Array
+from sde.landscape import FINEST_CELLS, Landscape
 from sde.layout import CELL, DETAIL, Zones, aligned_zeros
 from sde.weight import Weight
 

@@ -3,8 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from heatengine.curve import Array
 from heatengine.errors import InputError
-from sde.landscape import Array, Landscape
+from sde.landscape import Landscape
 
 
 class Weight:

@@ -20,6 +20,7 @@ from thermoratchet.terminal import (
     print_crash,
     print_error,
     print_interruption,
+    repeat_lost_interrupt,
     tolerate_any_encoding,
 )
 
@@ -43,6 +44,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     as_json = "--json" in arguments  # also needed when the arguments do not parse
     atexit.register(gc.freeze)  # collecting numba's objects would delay the exit by half a second
     tolerate_any_encoding()
+    sys.unraisablehook = repeat_lost_interrupt
     try:
         refuse_shadowed_packages()
     except ImportError as error:

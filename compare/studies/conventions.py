@@ -10,7 +10,7 @@ from compare.studies.convention_study import DESIGNS, NAMED, ConventionStudy, De
 from compare.studies.discrimination import measurements
 from compare.validation import PROFILES, Validation, validate
 from heatengine import temperatures
-from heatengine.checks import whole_number
+from heatengine.checks import positive, whole_number
 from heatengine.engine import Engine
 from heatengine.errors import InputError, Interrupted
 from heatengine.results import Progress
@@ -42,7 +42,7 @@ def conventions(
     and the maximum power at every a, and the profile of the largest current at the named ones.
     """
     points = whole_number("points", points, 2, MOST_POINTS)
-    limits.positive_number("max_seconds", max_seconds)
+    positive("max_seconds", max_seconds)
     seed, threads = resolve_seed(seed), limits.thread_count(threads)
     if not solve(engine).current_scale > _SMALLEST_CURRENT:
         raise InputError(

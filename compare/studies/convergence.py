@@ -11,7 +11,7 @@ from analytic.stationary import Solution, solve
 from analytic.weight import optimal_weight
 from compare.studies.trend import MARGIN, Trend, fit_power_law, largest_dt
 from compare.verdict import distance
-from heatengine.checks import share, whole_number
+from heatengine.checks import positive, share, whole_number
 from heatengine.curve import Array
 from heatengine.engine import Engine
 from heatengine.errors import InputError, Interrupted
@@ -255,7 +255,7 @@ def _plan(
         finest = max(finest, timescales.smallest_step(landscape))
         ladder = [finest * 2**rung for rung in range(1, _STEPS)]
         dt = [finest, *(step for step in ladder if step <= timescales.largest_step(landscape))]
-    steps = sorted({limits.positive_number("dt", step) for step in np.ravel(dt).tolist()})
+    steps = sorted({positive("dt", step) for step in np.ravel(dt).tolist()})
     if not steps:
         raise InputError("dt is empty. Give some time steps, or leave it out.")
     for step in steps:
@@ -263,7 +263,7 @@ def _plan(
     if time is None:
         affordable = max(_MOST_DEFAULT_WALKER_STEPS / walkers, 1) * steps[0]
         time = min(_MIXING_TIMES * timescales.mixing_time(landscape), affordable)
-    limits.check_work(walkers, limits.positive_number("time", time), steps[0])
+    limits.check_work(walkers, positive("time", time), steps[0])
     return [(scheme, step, time * math.sqrt(step / steps[0])) for step in reversed(steps)]
 
 

@@ -19,13 +19,12 @@ from compare.userdata.reading import read_data
 from compare.userdata.samples import Histogram, Trajectories
 from compare.verdict import Verdict, combine, distance, judge
 from heatengine import conventions
-from heatengine.checks import real, whole_number
+from heatengine.checks import positive, real, whole_number
 from heatengine.curve import Array
 from heatengine.engine import Engine
 from heatengine.errors import InputError
 from heatengine.results import Progress
 from sde.estimate import Estimate
-from sde.limits import positive_number
 
 # The defaults leave room for the noise of a few million samples and for an ordinary step bias.
 TOLERANCE = 0.3
@@ -125,7 +124,7 @@ def check(
 def _require_positive(**values: float | None) -> None:
     for name, value in values.items():
         if value is not None:
-            positive_number(name, value)
+            positive(name, value)
 
 
 def _from_histogram(data: Histogram, engine: Engine, bins: int, samples: float | None) -> Averages:

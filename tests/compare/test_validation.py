@@ -2,6 +2,7 @@
 
 import json
 from contextlib import nullcontext
+from types import SimpleNamespace
 
 import faults
 import numpy as np
@@ -10,12 +11,14 @@ from hard_engines import HARD_ENGINES
 from scipy import stats
 
 from analytic.stationary import solve
+from compare.ladder import Reading
 from compare.measure import measure_current
 from compare.validation import standard_cases, validate
 from compare.verdict import RISK, combine, distance, judge, threshold
 from heatengine import custom, potentials
 from heatengine.engine import Engine
 from heatengine.errors import InputError, Interrupted
+from sde.estimate import Estimate
 
 LIMIT = 4
 EXPONENTIAL = Engine(convention="anti-ito").override({"temperature.profile": "exponential"})
@@ -70,6 +73,7 @@ def test_a_barrier_that_nobody_crosses_is_inconclusive():
     case = only_case(Engine().override({"potential.barrier": 60}))
     assert case.verdict == case.checks["current"].verdict == "inconclusive"
     assert "went round 0 times" in case.notes[0]
+    assert "No practical run" in case.notes[0]
     assert case.checks["current"].error > 1e6 * case.checks["current"].exact
 
 
@@ -112,6 +116,15 @@ def test_the_plain_scheme_disagrees_at_a_jump_and_says_why():
 def test_the_plain_scheme_agrees_where_nothing_jumps():
     smooth = Engine(convention=0).override({"temperature.profile": "sinusoidal"})
     assert only_case(smooth, scheme="plain").verdict == "agree"
+
+
+def test_agreement_near_stall_says_how_little_it_shows():
+    faint = EXPONENTIAL.override({"temperature.hot": 1.0003, "load": 0})
+    case = only_case(faint, scheme="plain")
+    assert case.checks["current"].tolerance > case.solution.current > 0
+    assert "not even its sign is confirmed" in case.notes[0]
+    assert "cannot see a temperature jump" in case.notes[1]
+    assert only_case(Engine()).notes == ()
 
 
 def test_a_given_dt_is_judged_with_its_bias():
@@ -189,6 +202,27 @@ def test_an_interrupt_keeps_the_finished_cases():
 def test_measured_current_reaches_the_error_asked_for():
     found = measure_current(EXPONENTIAL, error=1.5e-4, max_seconds=600, seed=1)
     assert abs(found.value - solve(EXPONENTIAL).current) < LIMIT * found.error <= LIMIT * 1.5e-4
+
+
+def test_a_current_that_no_walker_carries_is_not_measured():
+    with pytest.raises(InputError, match="go round 500 times"):
+        measure_current(
+            Engine().override({"potential.barrier": 60}), error=1, max_seconds=1, seed=1
+        )
+
+
+def test_extrapolation_removes_a_bias_that_follows_its_series_and_doubts_one_that_does_not():
+    def extrapolated(bias):
+        runs = [
+            SimpleNamespace(dt=dt, crossings=10**6, current=Estimate(1 + bias(dt), 1e-4))
+            for dt in (1, 4, 16, 64)
+        ]
+        return Reading(tuple(runs), (1.0, 1.5), 4).current()[0]
+
+    regular = extrapolated(lambda dt: 1e-3 * dt - 1e-4 * dt**1.5)
+    irregular = extrapolated(lambda dt: 1e-2 * dt**0.5)
+    assert regular.value == pytest.approx(1, abs=1e-12)
+    assert irregular.error > 10 * regular.error
 
 
 def test_cases_left_out_are_the_engines_own_or_all_three():

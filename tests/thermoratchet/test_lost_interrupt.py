@@ -1,0 +1,28 @@
+"""Python drops an exception raised in a callback from C, as Numba's compiler makes."""
+
+import subprocess
+import sys
+
+PROGRAM = """
+import ctypes, sys, time
+import analytic.stationary
+from thermoratchet.cli import main
+
+def press_ctrl_c():
+    raise KeyboardInterrupt
+
+def slow_solve(*arguments, **options):
+    ctypes.CFUNCTYPE(None)(press_ctrl_c)()
+    for _ in range(3000):
+        time.sleep(0.01)
+
+analytic.stationary.solve = slow_solve
+sys.exit(main(["solve"]))
+"""
+
+
+def test_ctrl_c_inside_a_callback_still_stops_the_run(tmp_path):
+    run = subprocess.run(
+        [sys.executable, "-c", PROGRAM], capture_output=True, text=True, cwd=tmp_path
+    )
+    assert (run.returncode, run.stderr) == (130, "Interrupted. There is no result yet.\n")
