@@ -24,7 +24,7 @@ _MANY_JUMPS = 32
 
 def optimize(
     engine: Engine,
-    objective: str,
+    objective: str = "current",
     over: str | Sequence[str] = ("temperature",),
     smoothness: float = 0.0,
     fixed_ends: bool = False,
@@ -90,8 +90,27 @@ def optimize(
         cycle_efficiency=cycle_efficiency(found.engine) if working else None,
         balance=barrier_balance(solution, problem.objective) if "barrier" in chosen else None,
         compensation=compensation,
-        notes=(*found.notes, *_remarks(problem, solution), *engine.notes),
+        notes=(
+            *found.notes,
+            *_remarks(problem, solution),
+            *_input_notes(problem, engine, found.engine),
+        ),
     )
+
+
+def _input_notes(problem: Problem, given: Engine, best: Engine) -> list[str]:
+    """What was made of the user's shapes, as far as it still holds for the optimum."""
+    notes = [note for note in given.notes if note in best.notes]
+    if (
+        "barrier" in problem.over
+        and "temperature" not in problem.over
+        and given.frozen() is not given
+    ):
+        notes.append(
+            f"T(x) is held fixed as the barrier varies. It is the compensating profile of the "
+            f"barrier given, {given.barrier:.6g}, and does not follow the new one."
+        )
+    return notes
 
 
 def _with_shape(engine: Engine) -> Engine:

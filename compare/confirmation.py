@@ -26,6 +26,8 @@ from sde.seeds import derive_seed, resolve_seed
 _LOOKS = 4
 _OWN_CHECKS = 5  # current, density, objective, and either side of stall
 _STALL_MARGIN = 0.05
+_WIDE = 3  # a threshold beyond this many times the tolerance's share of the value gets a note
+_LEAST_AFFINITY = 1e-4  # below this a design is at stall
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +45,7 @@ class Confirmation(Result):
     neighbours: dict[str, Check]
     seed: int
     seconds: float
+    tolerance: float
 
     def to_dict(self) -> dict[str, Any]:
         checks = {**self.theory.cases[0].checks, "objective": self.value, **self.stall}
@@ -83,7 +86,7 @@ class Confirmation(Result):
         return Summary(f"Simulation: {self.verdict}", grids, [*self.notes(), terms])
 
     def notes(self) -> list[str]:
-        """Why the verdict is not `agree`, if it is not."""
+        """Why the verdict is not `agree`, if it is not, and what an agreement leaves open."""
         notes = [note for note in self.theory.cases[0].notes if note not in self.engine.notes]
         better = [name for name, c in self.neighbours.items() if c.verdict is Verdict.DISAGREE]
         if better:
@@ -94,7 +97,23 @@ class Confirmation(Result):
             notes.append("None of the neighbours tried is admissible, so none was simulated.")
         elif self.verdict is Verdict.INCONCLUSIVE:
             notes.append("Not every check was settled. Raise --max-seconds or --tolerance.")
-        return notes
+        return notes + self._wide_threshold()
+
+    def _wide_threshold(self) -> list[str]:
+        # The current has a note of its own near stall, and an entropy has no natural zero.
+        size, allowed = abs(self.value.exact), self.value.tolerance
+        if self.objective in ("current", "shannon-entropy") or allowed is None:
+            return []
+        if allowed <= _WIDE * self.tolerance * size:
+            return []
+        name = in_words(self.objective)
+        if allowed >= size:
+            return [f"The threshold, {allowed:.2g}, exceeds the {name}, so this test shows little."]
+        return [
+            f"The threshold, {allowed:.2g}, is {100 * allowed / size:.2g}% of the {name}, and a "
+            f"smaller gain goes unseen. For {100 * self.tolerance:g}%, use --tolerance "
+            f"{self.tolerance**2 * size / allowed:.2g}."
+        ]
 
 
 def confirm(
@@ -148,7 +167,7 @@ def confirm(
     verdict = combine([theory.verdict, *verdicts, *([] if gains else [Verdict.INCONCLUSIVE])])
     seconds = time.perf_counter() - began
     return Confirmation(
-        engine, problem.objective, verdict, theory, value, stall, gains, seed, seconds
+        engine, problem.objective, verdict, theory, value, stall, gains, seed, seconds, tolerance
     )
 
 
@@ -158,6 +177,8 @@ def _scale(solution: Solution, objective: str) -> float:
     An entropy has no natural zero. Moving a share of the probability changes it by about that
     share of twice the spread of ln P, which is √(2 × the entropy's distance below ln L).
     """
+    if objective == "entropy-production":
+        return objective_scale(solution, "current") * max(abs(solution.affinity), _LEAST_AFFINITY)
     if objective != "shannon-entropy":
         return objective_scale(solution, objective)
     deficit = math.log(solution.engine.length) - solution.shannon_entropy

@@ -9,9 +9,12 @@ from typing import TYPE_CHECKING, Any
 from analytic import optimize as exact
 from analytic.optimum import Optimum
 from compare.verdict import Verdict
+from heatengine.checks import positive, share
 from heatengine.engine import Engine
 from heatengine.errors import Interrupted
 from heatengine.results import Progress, Summary
+from sde.limits import thread_count
+from sde.seeds import resolve_seed
 
 if TYPE_CHECKING:
     from compare.confirmation import Confirmation
@@ -41,7 +44,7 @@ class ValidatedOptimum(Optimum):
 
 def optimize(
     engine: Engine,
-    objective: str,
+    objective: str = "current",
     over: str | Sequence[str] = ("temperature",),
     *,
     smoothness: float = 0.0,
@@ -68,6 +71,9 @@ def optimize(
     With `validate`, the optimum and its neighbours are simulated, each for at most `max_seconds`,
     and the result has a `.verdict` and a `.validation`. Only that part uses `seed` and `threads`.
     """
+    # Checked even without `validate`, and before the search has taken any time.
+    tolerance, max_seconds = share("tolerance", tolerance), positive("max_seconds", max_seconds)
+    seed, threads = resolve_seed(seed), thread_count(threads)
     found = exact.optimize(
         engine,
         objective,

@@ -15,16 +15,25 @@ from heatengine.custom import table
 from heatengine.engine import Engine
 
 _STRAIGHT = 1e-5  # a row within this share of T from the line through its neighbours is dropped
+_SLIVER_MISS = 0.01  # a sliver that departs from its neighbour's line by more is a true feature
 
 
 def tabulated(problem: Problem, s: Array, y: Array, scalars: Array) -> Engine:
     """The problem's engine with T = hot·e^y, linear between the rows."""
+    return _engine(problem, *_rows(problem, s, y), scalars)
+
+
+def _rows(problem: Problem, s: Array, y: Array) -> tuple[Array, Array]:
     values = np.where(y <= problem.floor, problem.cold, problem.hot * np.exp(y))
     values = np.clip(values, problem.cold, problem.hot)
     # The penalty feels the slope, so it shows a smaller change than the objective does.
     keep = _corners(s, values, _STRAIGHT / 10 if problem.smoothness else _STRAIGHT)
+    return s[keep], values[keep]
+
+
+def _engine(problem: Problem, s: Array, values: Array, scalars: Array) -> Engine:
     engine = problem.engine
-    profile = table(s[keep] * engine.length, values[keep], hot=problem.hot, cold=problem.cold)
+    profile = table(s * engine.length, values, hot=problem.hot, cold=problem.cold)
     return problem.with_scalars(engine.replace(temperature=profile), scalars)
 
 
@@ -39,7 +48,9 @@ def from_field(problem: Problem, field: Field) -> Engine:
         return tabulated(problem, field.edges, field.y, field.scalars)
     s, y = _join_cells(field.edges, field.y, -problem.floor)
     y = np.clip(y, problem.floor, 0.0)
-    return tabulated(problem, s, np.minimum.accumulate(y) if problem.monotone else y, field.scalars)
+    y = np.minimum.accumulate(y) if problem.monotone else y
+    s, values = _without_slivers(*_rows(problem, s, y), 1 / problem.cells)
+    return _engine(problem, s, np.clip(values, problem.cold, problem.hot), field.scalars)
 
 
 def profile_rows(engine: Engine, points: int = 200) -> tuple[Array, Array]:
@@ -77,6 +88,30 @@ def _corners(s: Array, values: Array, straight: float) -> NDArray[np.intp]:
                 keep[worst] = True
                 spans += [(first, worst), (worst, last)]
     return np.flatnonzero(keep)
+
+
+def _without_slivers(s: Array, values: Array, cell: float) -> tuple[Array, Array]:
+    """Remove the pieces, about a cell wide, that the grid leaves at the ends of straight ones."""
+    s, values, width = s.copy(), values.copy(), np.diff(s)
+    slope = np.diff(values) / np.where(width > 0, width, np.inf)
+    beside = np.pad(width, 1)  # an end of the ring counts as a jump
+    keep = np.ones(len(s), dtype=bool)
+    for k in np.flatnonzero((width > 0) & (width < 2 * cell)):
+        before, after = beside[k], beside[k + 2]
+        if min(before, after) > 4 * cell:
+            # The sliver cuts off a corner, which is where the lines either side of it meet.
+            bend, part = slope[k - 1] - slope[k + 1], slope[k] - slope[k + 1]
+            if bend * part > 0 and abs(part) <= abs(bend):
+                into = width[k] * part / bend
+                level = values[k + 1] if slope[k + 1] == 0 else values[k] + slope[k - 1] * into
+                s[k], values[k], keep[k + 1] = s[k] + into, level, False
+        elif min(before, after) == 0 and max(before, after) > 4 * cell:
+            # The sliver lies against a jump, and the long piece can run on to that.
+            inner, outer, long = (k, k + 1, k - 1) if before else (k + 1, k, k + 1)
+            level = values[inner] + slope[long] * (s[outer] - s[inner])
+            if abs(level / values[outer] - 1) < _SLIVER_MISS:
+                values[outer], keep[inner] = level, False
+    return s[keep], values[keep]
 
 
 def _join_cells(edges: Array, y: Array, span: float) -> tuple[Array, Array]:

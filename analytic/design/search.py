@@ -153,6 +153,7 @@ def _simplest(problem: Problem, field: Field, band: Steps) -> Candidate:
     if not near:
         return _as_curve(problem, GridSearch(problem, problem.cells).climb(field, 3000))
     chosen = switching.polish(min(near, key=lambda steps: (len(steps.switches), -steps.value)))
+    chosen = switching.polish(switching.squared_up(chosen))
     notes = []
     residual, best = chosen.residual, max(best, chosen.value)
     improvable = not problem.monotone and switching.with_another_band(chosen) is not None

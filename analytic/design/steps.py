@@ -22,6 +22,7 @@ from heatengine.curve import Array
 _SLIVER = 1e-13  # the width of the cells that probe either side of a switch
 _NARROWEST = 1e-6  # a band squeezed to this width is dropped
 _SNAP = 1e-9
+_TIE = 1e-9  # values within this share of each other are the same
 
 
 @dataclass(frozen=True)
@@ -171,6 +172,28 @@ class Switching:
         residual = float(self._residuals(x, slopes).max())
         found = Steps(x[:count], x[count:-2], x[-2:], slopes.value, residual).tidy()
         return self.polish(found, sweeps) if len(found.switches) < count else found
+
+    def squared_up(self, steps: Steps) -> Steps:
+        """Move each switch to a top or bottom of the potential, where that costs nothing.
+
+        Under a high barrier the objective is blind to much of the ring, and a switch there would
+        stay wherever the scan happened to put it.
+        """
+        slope = np.sign(np.diff(self.problem.shape(self.grid)))
+        turns = self.grid[:-1][slope != np.roll(slope, 1)]
+        turns = np.add.outer([-1, 0, 1], turns).ravel()
+        least = steps.value - _TIE * abs(steps.value)
+        switches = steps.switches.copy()
+        for index in range(self.problem.monotone, len(switches)):
+            ring = np.r_[switches[-1] - 1, switches, switches[0] + 1]
+            free = turns[(turns > ring[index]) & (turns < ring[index + 2])]
+            for turn in free[np.argsort(np.abs(free - switches[index]))[:2]]:
+                moved = switches.copy()
+                moved[index] = turn
+                if self.respond(replace(steps, switches=moved).tidy())[1].value >= least:
+                    switches = moved
+                    break
+        return replace(steps, switches=switches).tidy()
 
     def best_band(self, scalars: Array, places: int = 12) -> Steps:
         """The best single hot band that starts and ends on a coarse grid."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -32,6 +32,11 @@ class Series:
         x, y = np.atleast_1d(self.x).tolist(), np.atleast_1d(self.y).tolist()
         errors = [None] * len(x) if self.error is None else np.atleast_1d(self.error).tolist()
         return [{"x": u, "y": v, "error": e} for u, v, e in zip(x, y, errors, strict=True)]
+
+
+def if_simulated(series: Iterable[Series], words: str) -> str:
+    """Words about simulated points, or none if the series hold no such points."""
+    return words if any(one.kind == "simulated" for one in series) else ""
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from figures.catalogue import further, paper
-from figures.catalogue.chart import Chart
+from figures.catalogue.chart import Chart, if_simulated
 from figures.catalogue.sampling import Sampler
 from heatengine.checks import known_name
 from heatengine.engine import Engine
@@ -71,10 +71,11 @@ class FigureSet(Result):
     def summary(self) -> Summary:
         grid = Grid("", ("figure", "shows"), [(c.name, c.caption) for c in self.charts])
         notes = [f"{chart.name}: {note}" for chart in self.charts for note in chart.notes]
-        errors = f"Error bars are one standard error; seed {self.seed}."
+        series = (one for chart in self.charts for panel in chart.panels for one in panel.series)
+        errors = if_simulated(series, f"Error bars are one standard error; seed {self.seed}.")
         count = len(self.charts)
         headline = f"{count} figure{'' if count == 1 else 's'}"
-        return Summary(headline, [grid], [*notes, *self.notes, errors])
+        return Summary(headline, [grid], [*notes, *self.notes, *([errors] if errors else [])])
 
 
 def figures(

@@ -6,7 +6,7 @@ import numpy as np
 
 from analytic.optimize import optimize
 from analytic.stationary import solve
-from figures.catalogue.chart import Chart, Panel, Series
+from figures.catalogue.chart import Chart, Panel, Series, if_simulated
 from figures.catalogue.families import (
     DENSITY,
     POSITION,
@@ -43,7 +43,9 @@ def conventions(engine: Engine, sampler: Sampler) -> Chart:
                 *sampler.density(label, variant, name, bins=10),
             ]
         panels.append(Panel(name, POSITION, DENSITY, series))
-    caption = "The stationary density in three conventions, with simulated histograms. "
+    drawn = (one for panel in panels for one in panel.series)
+    points = if_simulated(drawn, ", with simulated histograms")
+    caption = f"The stationary density in three conventions{points}. "
     return Chart("conventions", caption + setting(engine, without=("convention",)), engine, panels)
 
 
@@ -84,7 +86,8 @@ def power(engine: Engine, sampler: Sampler) -> Chart:
         series += sampler.points(name, loads[staggered(index, 6, 16)], measure)
         best = optimize(member, "power", over=("load",))
         series.append(Series(name, best.load, best.value, kind="optimum"))
-    caption = "Power against load, from no load to stall, with simulated points and the maxima. "
+    points = if_simulated(series, "simulated points and ")
+    caption = f"Power against load, from no load to stall, with {points}the maxima. "
     caption += setting(engine, without=("load",))
     panel = Panel("power", "load $f$", "power $fLJ$", series)
     return Chart("power", caption, engine, [panel], notes=tuple(notes))

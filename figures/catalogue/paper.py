@@ -7,7 +7,7 @@ import numpy as np
 from analytic.optimize import optimize
 from analytic.stationary import solve
 from compare.claims.printed import activation_temperature
-from figures.catalogue.chart import Chart, Panel, Series
+from figures.catalogue.chart import Chart, Panel, Series, if_simulated
 from figures.catalogue.families import (
     DENSITY,
     POSITION,
@@ -43,20 +43,28 @@ def model(engine: Engine, _sampler: Sampler) -> Chart:
 
 def efficiency(engine: Engine, sampler: Sampler) -> Chart:
     ratios = np.r_[np.geomspace(0.002, 0.05, 12, endpoint=False), np.linspace(0.05, 1, 39)]
-    series = []
+    series, backwards = [], []
     for index, name in enumerate(PROFILES):
         at_ratio = partial(_with_ratio, profiles(engine)[name])
-        series.append(Series(name, ratios, [solve(at_ratio(r)).efficiency for r in ratios]))
+        values = [solve(at_ratio(r)).efficiency for r in ratios]
+        series.append(Series(name, ratios, values))
+        if min(values) < -1e-9:
+            backwards.append(name)
         measure = partial(_efficiency_at_ratio, sampler, profiles(engine)[name])
         series += sampler.points(name, ratios[staggered(index, 16, 10)], measure)
     panel = Panel(
         "efficiency", "temperature ratio $T_c/T_h$", "efficiency at stall $\\eta$", series
     )
-    caption = (
-        "Quasistatic efficiency against the ratio of the baths. Points: work over climb at the "
-        "load where the simulated current changes sign. "
+    caption = "Quasistatic efficiency against the ratio of the baths. " + if_simulated(
+        series, "Points: work over climb at the load where the simulated current changes sign. "
     )
-    return Chart("efficiency", caption + setting(engine, without=("cold", "load")), engine, [panel])
+    caption += setting(engine, without=("cold", "load"))
+    note = (
+        f"Where the efficiency is negative ({', '.join(backwards)}), the profile drives this "
+        "potential backwards and lifts no load. The value is then no share of the heat, and can "
+        "be below −1. Use optimize --objective efficiency for a profile that suits the potential."
+    )
+    return Chart("efficiency", caption, engine, [panel], notes=(note,) if backwards else ())
 
 
 def _with_ratio(engine: Engine, ratio: float) -> Engine:
@@ -88,9 +96,10 @@ def barrier(engine: Engine, sampler: Sampler) -> Chart:
         Panel("activation estimate", "barrier $U_0$", "estimate, $J/J_\\mathrm{max}$", estimated),
         Panel("exact current", "barrier $U_0$", "current $J$", exact),
     ]
+    points = if_simulated(exact, ", with simulated points")
     caption = (
         "Current against barrier. (a) The activation estimate J ∝ U₀ exp(−U₀/T_act), each curve "
-        "divided by its maximum. (b) The exact current, with simulated points. Dotted lines mark "
+        f"divided by its maximum. (b) The exact current{points}. Dotted lines mark "
         "the maxima. "
     )
     caption += setting(engine, without=("barrier",))
@@ -119,8 +128,9 @@ def densities(engine: Engine, sampler: Sampler) -> Chart:
     series = []
     for name, member in family.items():
         series += [density_curve(name, member), *sampler.density(name, member)]
+    points = if_simulated(series, ", with simulated histograms")
     caption = (
-        "Stationary densities, with simulated histograms. The density jumps where the temperature "
+        f"Stationary densities{points}. The density jumps where the temperature "
         "does, since T^a P is continuous. "
     )
     panel = Panel("density", POSITION, DENSITY, series)
@@ -136,10 +146,18 @@ def penalty(engine: Engine, _sampler: Sampler) -> Chart:
             family["piecewise"], "efficiency", smoothness=weight * engine.length, fixed_ends=True
         )
         series.append(temperature_curve(f"μ/L = {weight:g}", best.engine))
-    series += [temperature_curve(name, family[name], "limit") for name in PROFILES[:2]]
+    # The limit of small μ is the step only if the potential climbs just where the step is hot.
+    sharp, step = optimize(family["piecewise"], "efficiency").engine, family["piecewise"]
+    probes = (np.arange(500) + 0.5) / 500
+    if np.allclose(sharp.thermal_energy.value(probes), step.thermal_energy.value(probes), atol=0):
+        label, start, sharp = "piecewise", "the step", step
+    else:
+        label, start = "μ = 0", "a hot band on each climb"
+    series.append(temperature_curve(label, sharp, "limit"))
+    series.append(temperature_curve("exponential", family["exponential"], "limit"))
     caption = (
-        "Profiles that maximise η − μ∫(∂ ln T)² dx with T(0) hot and T(L) cold. They go from the "
-        "step at small μ to the exponential at large μ. "
+        "Profiles that maximise η − μ∫(∂ ln T)² dx with T(0) hot and T(L) cold. They go from "
+        f"{start} at small μ to the exponential at large μ. "
     )
     caption += setting(engine, without=("load", "friction", "convention"))
     panel = Panel("temperature", POSITION, TEMPERATURE, series)

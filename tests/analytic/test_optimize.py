@@ -248,3 +248,35 @@ def test_a_search_cut_short_is_not_called_converged(monkeypatch):
 def test_a_problem_without_an_answer_says_why(changes, objective, options, reason):
     with pytest.raises(InputError, match=reason):
         optimize(engine(**changes), objective, **options)
+
+
+def test_a_compensating_profile_is_said_to_stay_put():
+    engine = Engine(temperature="compensating")
+    assert "held fixed" in optimize(engine, "shannon-entropy", "barrier").notes[-1]
+    for other in (optimize(engine), optimize(Engine(), over="barrier")):
+        assert "held fixed" not in " ".join(other.notes)
+
+
+def test_notes_on_a_temperature_go_when_it_is_replaced():
+    engine = Engine(temperature=formula("1.5 + 0.5*sin(2*pi*x) - 0.2*x"))
+    (seam,) = engine.notes
+    assert seam in optimize(engine, over="barrier").notes
+    assert seam not in optimize(engine).notes
+
+
+@pytest.mark.parametrize("barrier", [150, 200, 250])
+def test_a_switch_that_cannot_be_felt_sits_at_a_turn_of_the_potential(barrier):
+    engine = Engine().override({"potential.barrier": barrier})
+    best = optimize(engine)
+    assert best.converged
+    assert best.value >= solve(engine).current * (1 - 1e-8)
+    assert best.temperature.x.tolist() == [0, 0.5, 0.5, 1]
+
+
+@pytest.mark.parametrize("a", [0.5, 1])
+def test_the_grid_leaves_no_slivers_in_a_profile(a):
+    engine = Engine(convention=a).override({"potential.peak": 0.3, "potential.barrier": 2.9})
+    best = optimize(engine, "shannon-entropy")
+    width = np.diff(best.temperature.x)
+    assert width[width > 0].min() > 0.01
+    assert best.value > best.compensation.shannon_entropy

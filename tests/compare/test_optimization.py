@@ -107,3 +107,13 @@ def test_an_interrupted_confirmation_keeps_the_optimum():
     with pytest.raises(Interrupted) as stopped:
         optimize(Engine(), "efficiency", validate=True, progress=press_control_c)
     assert stopped.value.partial.value == pytest.approx(0.5)
+
+
+@pytest.mark.parametrize(("load", "wide"), [(0.25, False), (1.3, True)])
+def test_the_threshold_is_the_documented_one_and_a_wide_one_is_noted(load, wide):
+    limits = {"forward_only": True, "validate": True, "max_seconds": 1e-9, "seed": 1}
+    best = optimize(Engine(load=load), "entropy-production", **limits)
+    expected = 0.005 * best.solution.current_scale * best.solution.affinity
+    assert best.validation.value.tolerance == pytest.approx(expected)
+    said = f"is {100 * expected / best.value:.2g}% of the entropy production"
+    assert (said in " ".join(best.summary().notes)) == wide

@@ -199,3 +199,25 @@ def test_the_barrier_figure_does_not_need_the_engines_own_barrier():
         for engine in (Engine().override({"potential.barrier": 0}), Engine())
     )
     assert flat == pytest.approx(usual)
+
+
+def test_captions_speak_of_simulation_only_when_it_is_drawn(exact, simulated):
+    assert not any("simulated" in chart.caption for chart in exact)
+    assert all("simulated" in chart.caption for chart in simulated)
+    assert "seed" not in " ".join(exact.summary().notes)
+    assert "seed 1" in simulated.summary().notes[-1]
+
+
+def test_words_follow_a_potential_that_the_step_does_not_suit(exact):
+    engine = Engine(potential=formula("cos(2*pi*x) + cos(6*pi*x)"))
+    made = figures("efficiency", "penalty", engine=engine, simulate=False)
+    assert "backwards" in made["efficiency"].notes[0] and not exact["efficiency"].notes
+    assert "each climb" in made["penalty"].caption and "the step" in exact["penalty"].caption
+    assert len(jumps(made["penalty"].panels[0].find("μ = 0", "limit"))) == 6  # three bands
+
+
+def test_the_closing_line_names_the_figures(cli, tmp_path):
+    assert (
+        "model (as .pdf, .png and .csv); result.json"
+        in cli("figures --only model --output out").err
+    )

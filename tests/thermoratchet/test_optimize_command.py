@@ -50,3 +50,18 @@ def test_the_engine_file_is_not_overwritten(cli, tmp_path):
     refused = cli("optimize e.toml --output e.toml")
     assert refused.status == 2
     assert tr.load_engine(tmp_path / "e.toml") == tr.Engine()
+
+
+@pytest.mark.parametrize(
+    "flag", ["--max-seconds -1", "--tolerance 2", "--tolerance nan", "--seed -1", "--threads 0"]
+)
+def test_bad_simulation_settings_are_refused_without_validate(cli, flag):
+    assert cli(f"optimize {flag}").status == 2
+
+
+def test_python_and_the_command_default_to_the_current(cli):
+    best = tr.optimize(tr.Engine())
+    assert (best.objective, best.value) == (
+        "current",
+        cli("optimize --seed 3 --json").json["value"],
+    )

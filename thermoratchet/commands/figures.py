@@ -1,16 +1,31 @@
 """`thermoratchet figures`."""
 
-from dataclasses import replace
+import shlex
+import sys
 from pathlib import Path
 from typing import Annotated
 
 from typer import Option
 
+from heatengine.results import Result
 from thermoratchet.options import EngineFlags, Seed, Threads
 from thermoratchet.output import FolderOutput
 from thermoratchet.terminal import show_progress
 
 _DEFAULT_FOLDER = Path("thermoratchet-figures")
+
+
+class _FigureOutput(FolderOutput):
+    """The figures are saved as they are made, so the closing line must add their files."""
+
+    def _store(self, result: Result) -> None:
+        from thermoratchet.stored import save_result
+
+        folder = self.output or _DEFAULT_FOLDER
+        command = shlex.join(["thermoratchet", *self.context.obj])
+        others = ", ".join(path.name for path in save_result(result, folder, command=command))
+        drawn = ", ".join(dict.fromkeys(path.stem for path in getattr(result, "files", ())))
+        print(f"Wrote to {folder}: {drawn} (as .pdf, .png and .csv); {others}", file=sys.stderr)
 
 
 def figures(
@@ -36,7 +51,7 @@ def figures(
     Example: thermoratchet figures --only barrier --hot 4 --output pictures
     """
     folder = out.output or _DEFAULT_FOLDER
-    out = replace(out, output=folder)
+    out = _FigureOutput(json=out.json, context=out.context, output=folder)
     given = {"load": flags.load, "potential.barrier": flags.barrier}
     keep = [key for key, value in given.items() if flags.file or value is not None]
     engine = flags.engine(baths_are_bounds=True)
