@@ -19,7 +19,7 @@ from analytic.stall import stall
 from analytic.stationary import MOST_BINS, as_fractions, log_drive, safe_exp
 from heatengine.checks import known_name, whole_number
 from heatengine.curve import Array
-from heatengine.engine import Engine
+from heatengine.engine import Engine, require_engine
 from heatengine.results import Grid, Result, Summary
 
 OBJECTIVES = (
@@ -73,6 +73,7 @@ def temperature_gradient(
 
     At a jump of T or a kink of U the value is the limit from the right.
     """
+    require_engine(engine)
     objective = known_name("objective", objective, OBJECTIVES)
     if x is None:
         cells = whole_number("cells", cells, 1, MOST_BINS)
@@ -91,6 +92,7 @@ def temperature_gradient(
 
 def barrier_derivative(engine: Engine, objective: str) -> float:
     """d(objective)/d(barrier), scaling the potential's shape, at fixed T(x) and load."""
+    require_engine(engine)
     objective = known_name("objective", objective, OBJECTIVES)
     if objective == "efficiency":
         return 0.0  # the work and the climb both scale with the barrier
@@ -107,6 +109,7 @@ def barrier_derivative(engine: Engine, objective: str) -> float:
 
 def load_derivative(engine: Engine, objective: str) -> float:
     """d(objective)/d(load), at fixed T(x) and barrier."""
+    require_engine(engine)
     objective = known_name("objective", objective, OBJECTIVES)
     if objective in _AT_STALL:
         return 0.0

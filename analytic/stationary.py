@@ -13,7 +13,7 @@ from analytic.quadrature import interpolate
 from analytic.stall import stall
 from heatengine.checks import whole_number
 from heatengine.curve import Array
-from heatengine.engine import Engine
+from heatengine.engine import Engine, require_engine
 from heatengine.errors import InputError
 from heatengine.results import Grid, Result, Summary
 
@@ -120,6 +120,7 @@ class Solution(Result):
 
 def solve(engine: Engine, bins: int = 40) -> Solution:
     """The stationary state, to about 1e-12, with the probabilities of `bins` equal bins."""
+    require_engine(engine)
     bins = whole_number("bins", bins, 1, MOST_BINS)
     state = stationary_state(engine, bins)
     ring, log_density = state.ring, state.log_density

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import reprlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
@@ -10,6 +11,7 @@ from heatengine import conventions, intake
 from heatengine.checks import finite, positive, unknown
 from heatengine.curve import Curve
 from heatengine.custom import Custom, Fixed
+from heatengine.errors import InputError
 from heatengine.overrides import changed_fields
 from heatengine.shape import Shape
 from heatengine.temperatures import Compensating, Profile
@@ -160,3 +162,12 @@ class Engine:
     def notes(self) -> tuple[str, ...]:
         """What was made of the user's own shapes that they may not expect."""
         return tuple(intake.notes(self))
+
+
+def require_engine(given: object) -> None:
+    """Refuse anything else where an engine is needed, such as the name of its file."""
+    if not isinstance(given, Engine):
+        raise InputError(
+            f"engine is {reprlib.repr(given)}, but it must be an Engine. "
+            "For an engine file, pass load_engine(path)."
+        )

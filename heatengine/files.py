@@ -16,7 +16,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 
 from heatengine import custom
 from heatengine.checks import plain_name
-from heatengine.engine import Engine
+from heatengine.engine import Engine, require_engine
 from heatengine.errors import InputError
 from heatengine.overrides import KIND_KEY, SECTION_KEYS, built_in, unknown_key
 from heatengine.shape import Shape
@@ -92,6 +92,7 @@ def load_engine(path: str | PathLike[str]) -> Engine:
 
 def save_engine(engine: Engine, path: str | PathLike[str]) -> None:
     """Write an engine file that needs no other file."""
+    require_engine(engine)
     write_atomic(path, tomli_w.dumps(engine.to_dict()))
 
 

@@ -24,6 +24,8 @@ if TYPE_CHECKING:
 
 _END_ROUNDING = 1e-6
 """Ends of a tabulated potential within this share of its barrier count as equal."""
+_ROUNDED_LENGTH = 0.01
+"""Ends within this share of the barrier suggest a rounded period rather than a tilt."""
 
 
 def as_potential(given: object) -> Shape:
@@ -83,12 +85,15 @@ def potential_curve(shape: Shape, length: float) -> Curve:
         values = shape.values
         if abs(values[-1] - values[0]) > _END_ROUNDING * np.ptp(values):
             ends = shape.scale * values[0], shape.scale * values[-1]
-            raise _open_ends(f" in {shape.rows.source}", *ends, length, tabulated=True)
+            height = abs(shape.scale) * float(np.ptp(values))
+            raise _open_ends(f" in {shape.rows.source}", *ends, length, height, tabulated=True)
         shape = replace(shape, rows=replace(shape.rows, values=np.append(values[:-1], values[0])))
     curve = _curve("potential", shape, length)
     for s, left, right in zip(*curve.jumps(), strict=True):
         if s == 0 and not isinstance(shape, Table):
-            raise _open_ends("", right, left, length, tabulated=False)
+            raise _open_ends(
+                "", right, left, length, curve.maximum - curve.minimum, tabulated=False
+            )
         raise InputError(
             f"The potential jumps from {left:.10g} to {right:.10g} at x = {s * length:g}, which "
             "is an infinite force. Replace the jump with a steep ramp."
@@ -96,12 +101,26 @@ def potential_curve(shape: Shape, length: float) -> Curve:
     return curve
 
 
-def _open_ends(where: str, first: float, last: float, length: float, tabulated: bool) -> InputError:
+def _open_ends(
+    where: str, first: float, last: float, length: float, height: float, tabulated: bool
+) -> InputError:
     tilt = (last - first) / length
     short = " If the rows only stop short of a full period, set `length` to the period."
+    advice = "Move the tilt"
+    if abs(last - first) < _ROUNDED_LENGTH * height:
+        advice = (
+            f"So small a mismatch suggests that the length, {length:.10g}, is rounded: give it "
+            "in full (2π is 6.283185307179586)"
+            + (
+                ", or make the last value equal the first"
+                if tabulated
+                else ", or use x/L in a formula"
+            )
+            + ". If the tilt is meant, move it"
+        )
     return InputError(
         f"The ends of the potential{where} differ by {last - first:.6g} (from {first:.10g} to "
-        f"{last:.10g}), but it must be periodic. Move the tilt into `load`: subtract "
+        f"{last:.10g}), but it must be periodic. {advice} into `load`: subtract "
         f"{tilt:.10g}·x from the potential and add {tilt:.10g} to `load`."
         + (short if tabulated else "")
     )
@@ -161,6 +180,12 @@ def notes(engine: Engine) -> Iterator[str]:
 
 
 def _closing_note(role: str, rows: Rows, length: float) -> str:
+    if rows.span < length / 2:
+        return (
+            f"Most of the {role} is invented: its table spans {rows.span:.4g} of the period "
+            f"{length:g}, only {100 * rows.span / length:.2g}%, and a straight line fills the "
+            "rest. Are x and `length` in different units, such as radians and degrees?"
+        )
     return (
         f"The {role} table stops {length - rows.span:.4g} short of the period {length:g}; "
         "a straight line closes it."

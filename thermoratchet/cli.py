@@ -8,7 +8,7 @@ import sys
 from collections.abc import Sequence
 from itertools import pairwise
 from pkgutil import resolve_name
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -54,6 +54,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
     try:
         program = typer.main.get_command(_application())
+        _refuse_repeats(program, arguments)
         with program.make_context("thermoratchet", list(arguments), obj=arguments) as context:
             program.invoke(context)
     except typer.Exit as finished:
@@ -81,6 +82,23 @@ def _application() -> typer.Typer:
             expand_groups(resolve_name(f"thermoratchet.commands.{name}:{name}"))
         )
     return application
+
+
+def _refuse_repeats(program: Any, arguments: list[str]) -> None:
+    """Of a flag given twice, typer would keep the last value and say nothing."""
+    from heatengine.errors import InputError
+
+    if arguments[0] not in COMMANDS:
+        return
+    given = [argument.partition("=")[0] for argument in arguments]
+    for option in program.commands[arguments[0]].params:
+        flag = option.opts[0]
+        takes_one = flag.startswith("--") and not (option.multiple or option.is_flag)
+        if takes_one and given.count(flag) > 1:
+            raise InputError(
+                f"{flag} is given {given.count(flag)} times, but {arguments[0]} takes one value. "
+                "Give it once; `thermoratchet sweep` runs several engines."
+            )
 
 
 def _print_version(wanted: bool) -> None:

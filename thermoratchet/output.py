@@ -54,6 +54,8 @@ class FolderOutput(Output):
         from thermoratchet import stored
 
         stored.require_writable(self.output)
+        if self.context.info_name != "sweep":  # which has its own, finer check
+            stored.refuse_sweep_folder(self.output)
         table = os.path.realpath(self.output / stored.TABLE)
         for value in self.context.params.values():
             if isinstance(value, str | Path) and os.path.realpath(value) == table:

@@ -55,8 +55,10 @@ def simulate(
     A seed gives the same result with any number of threads.
     """
     from analytic.weight import optimal_weight
+    from heatengine.engine import require_engine
     from sde import simulation
 
+    require_engine(engine)
     return simulation.simulate(
         engine,
         dt=dt,

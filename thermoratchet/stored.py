@@ -24,6 +24,7 @@ FORMAT_VERSION = 1
 """Raised only when a key is removed or changes its meaning. Keys may be added at any time."""
 
 DOCUMENT, TABLE, REPORT = "result.json", "results.csv", "report.html"
+_SWEEP_FILES = ("study.json", "points.jsonl")
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,9 @@ def save_result(
 
     folder = Path(folder)
     require_writable(folder)
+    home = getattr(result, "folder", None)
+    if home is None or Path(home).resolve() != folder.resolve():
+        refuse_sweep_folder(folder)
     written = []
 
     def write(name: str, content: str | bytes) -> None:
@@ -119,6 +123,15 @@ def require_writable(folder: Path) -> None:
         raise InputError(
             f"{folder} cannot be written to: {error.strerror}. Choose another output folder."
         ) from None
+
+
+def refuse_sweep_folder(folder: Path) -> None:
+    """Only the sweep that a folder holds may write its results there."""
+    if all((folder / name).exists() for name in _SWEEP_FILES):
+        raise InputError(
+            f"{folder} holds a sweep, whose results would be replaced. "
+            "Choose another output folder."
+        )
 
 
 def _engine_documents(data: dict[str, Any]) -> list[dict[str, Any]]:

@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 
 _VERDICT_STYLES = {"agree": "green", "disagree": "bold red", "inconclusive": "yellow"}
 _SECONDS_BETWEEN_LOG_LINES = 15
+_TIED = "\ue000±\ue000"
+"""Stands for " ± " while lines are broken, since rich breaks even at a no-break space."""
 
 
 class ExitStatus(IntEnum):
@@ -72,18 +74,34 @@ def print_summary(summary: Summary) -> None:
 
     # Users' text, such as a formula with brackets, must not be read as markup.
     console = Console(markup=False, highlight=False, emoji=False)
+    width = console.width
     with console.capture() as page:
-        console.print(summary.headline, style="bold")
+        console.print(summary.headline.replace(" ± ", _TIED), style="bold")
         for grid in summary.grids:
             console.print()
             if grid.title:
                 console.print(grid.title, style="italic")
+            console.width = max(width, _least_width(grid))
             console.print(_table(grid))
+            console.width = width
         if summary.notes:
             console.print()
         for note in summary.notes:
-            console.print(note)
-    _print("\n".join(line.rstrip() for line in page.get().splitlines()))
+            console.print(note.replace(" ± ", _TIED))
+    _print("\n".join(line.rstrip() for line in page.get().replace(_TIED, " ± ").splitlines()))
+
+
+def _has_errors(cells: list[str]) -> bool:
+    return any(" ± " in cell for cell in cells)
+
+
+def _least_width(grid: Grid) -> int:
+    """The width that keeps each value beside its error, and the other columns' words whole."""
+    columns = [list(column) for column in zip(grid.columns, *grid.rows, strict=False)]
+    if not any(map(_has_errors, columns)):
+        return 0
+    pieces = (cells if _has_errors(cells) else " ".join(cells).split() for cells in columns)
+    return sum(max(map(len, column), default=0) + 2 for column in pieces)
 
 
 def _table(grid: Grid) -> Table:
@@ -93,8 +111,9 @@ def _table(grid: Grid) -> Table:
 
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     table.show_header = any(grid.columns)
-    for name in grid.columns:
-        table.add_column(name, overflow="fold")  # never cut the end off a number
+    for name, *cells in zip(grid.columns, *grid.rows, strict=False):
+        # Never cut the end off a number, or part it from its error.
+        table.add_column(name, overflow="fold", no_wrap=_has_errors(cells))
     for row in grid.rows:
         table.add_row(*(Text(cell, _VERDICT_STYLES.get(cell, "")) for cell in row))
     return table

@@ -49,7 +49,11 @@ def findings(study: ConventionStudy) -> list[str]:
     notes = [f"Independent of a: {', '.join(steady)}."]
     if varying:
         notes.append(f"Dependent on a, with their range: {', '.join(varying)}.")
-    notes += [_ranking(study), *_advice(study.measurements), *_design_notes(study)]
+    notes += [
+        _ranking(study) + _backwards(study),
+        *_advice(study.measurements),
+        *_design_notes(study),
+    ]
     if study.validation:
         verdict = study.validation.verdict
         notes.append(f"Simulation against theory: {verdict}. Seed {study.seed}.")
@@ -113,6 +117,19 @@ def _ranking(study: ConventionStudy) -> str:
         for order, run in stretches
     ]
     return f"By current, the ranking of the standard profiles depends on a: {'; '.join(parts)}."
+
+
+def _backwards(study: ConventionStudy) -> str:
+    """The ranking is by signed current, which reads wrongly unless the signs are told."""
+    currents = study.standard_currents
+    names = [name for name in currents if min(currents[name].values()) < 0]
+    if not names:
+        return ""
+    which = "All these" if len(names) == len(currents) else f"The {' and '.join(names)}"
+    return (
+        f" {which} currents are negative: the engine runs backwards. The ranking is by signed "
+        "value, so the fastest backward current comes last."
+    )
 
 
 def _what(way: Measurement) -> str:

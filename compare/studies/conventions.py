@@ -11,7 +11,7 @@ from compare.studies.discrimination import measurements
 from compare.validation import PROFILES, Validation, validate
 from heatengine import temperatures
 from heatengine.checks import positive, whole_number
-from heatengine.engine import Engine
+from heatengine.engine import Engine, require_engine
 from heatengine.errors import InputError, Interrupted
 from heatengine.results import Progress
 from sde import limits
@@ -41,6 +41,7 @@ def conventions(
     the engine at the named ones, for at most `max_seconds` each. `designs` finds the best barrier
     and the maximum power at every a, and the profile of the largest current at the named ones.
     """
+    require_engine(engine)
     points = whole_number("points", points, 2, MOST_POINTS)
     positive("max_seconds", max_seconds)
     seed, threads = resolve_seed(seed), limits.thread_count(threads)

@@ -13,7 +13,7 @@ from compare.studies.trend import MARGIN, Trend, fit_power_law, largest_dt
 from compare.verdict import distance
 from heatengine.checks import positive, share, whole_number
 from heatengine.curve import Array
-from heatengine.engine import Engine
+from heatengine.engine import Engine, require_engine
 from heatengine.errors import InputError, Interrupted
 from heatengine.results import Grid, Progress, Result, Summary
 from sde import limits, timescales
@@ -156,9 +156,16 @@ class Convergence(Result):
         )
         return Summary(self.engine.describe(), grids, [*self._notes(), terms])
 
+    def _beyond(self, scheme: str) -> str:
+        """A limit that only noise or the steps tried have set must not read as the scheme's own."""
+        trends = [self.trend(scheme, quantity) for quantity in QUANTITIES]
+        limit = min(trends, key=lambda trend: trend.largest_dt or 0)
+        return " at least: the runs do not show its limit" if limit.basis == "at least" else ""
+
     def _notes(self) -> list[str]:
         notes = [
-            f"The {scheme} scheme meets both tolerances up to dt = {step:.2g}."
+            f"The {scheme} scheme meets both tolerances up to dt = {step:.2g}"
+            f"{self._beyond(scheme)}."
             if (step := self.largest_dt(scheme))
             else f"The {scheme} scheme was not shown to meet both tolerances at any dt."
             for scheme in SCHEMES
@@ -197,6 +204,7 @@ def convergence(
     The fitted order is the local slope over the steps tried, which nears the true order from the
     side of the next power of dt.
     """
+    require_engine(engine)
     tolerances = {
         "current": share("tolerance", tolerance),
         "density": share("density_tolerance", density_tolerance),

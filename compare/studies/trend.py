@@ -100,7 +100,8 @@ def largest_dt(
     passes = np.flatnonzero((reach <= tolerance) & ~np.logical_or.accumulate(fails))
     if passes.size:
         last = passes[-1]
-        if last == len(dt) - 1:
+        # If the next step misses through its noise alone, there is no bias to interpolate.
+        if last == len(dt) - 1 or not (fails | (np.abs(bias) > RESOLVED * error))[last + 1]:
             return float(dt[last]), "at least"
         share = math.log(tolerance / reach[last]) / math.log(reach[last + 1] / reach[last])
         return float(dt[last] * (dt[last + 1] / dt[last]) ** share), "interpolated"

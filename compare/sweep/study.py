@@ -7,17 +7,18 @@ import itertools
 import json
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
 from compare.sweep.axes import Axes, Value, canonical, read_axes
 from compare.sweep.jobs import Job, read_job
+from heatengine.checks import plain_name
 from heatengine.custom import Custom
 from heatengine.engine import Engine
 from heatengine.errors import InputError
 from heatengine.files import engine_from_dict, read_toml
-from heatengine.overrides import SECTION_KEYS
+from heatengine.overrides import BUILT_IN, KIND_KEY, SECTION_KEYS
 from sde.seeds import derive_seed, resolve_seed
 
 Point = dict[str, Value]
@@ -112,7 +113,25 @@ def make_study(engine: Engine, sweep: object, run: Mapping[str, Any]) -> Study:
                 f"Sweeping {min(idle)} would change nothing, because the temperature is a "
                 f"{engine.temperature.name}. Sweep temperature.scale, or use a built-in profile."
             )
+    _refuse_idle_keys(engine, axes)
     return Study(engine, axes, job, None if seed is None else resolve_seed(seed))
+
+
+def _refuse_idle_keys(engine: Engine, axes: Axes) -> None:
+    """A built-in shape ignores its siblings' keys, so sweeping one gives identical rows."""
+    for key in axes:
+        section, _, name = key.rpartition(".")
+        shapes = BUILT_IN.get(section, {})
+        owners = [kind for kind in shapes if name in {item.name for item in fields(shapes[kind])}]
+        if not owners:
+            continue
+        kinds = axes.get(f"{section}.{KIND_KEY[section]}", [getattr(engine, section).name])
+        used = {plain_name(str(kind)) for kind in kinds}
+        if used <= shapes.keys() - owners:
+            raise InputError(
+                f"Sweeping {key} would change nothing, because the {section} is "
+                f"{' or '.join(sorted(used))}. Remove it, or choose {' or '.join(owners)}."
+            )
 
 
 def load_study(path: Path) -> Study:

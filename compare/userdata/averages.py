@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from compare.userdata.samples import Trajectories, row_chunks
+from compare.userdata.scales import require_matching_scales
 from heatengine.curve import Array
 from heatengine.engine import Engine
 from heatengine.errors import InputError
@@ -55,6 +56,7 @@ def average_trajectories(
     """
     length, interval = engine.length, data.interval
     frames, walkers = data.positions.shape
+    require_matching_scales(data, engine, speed, bins)
     _refuse_copies(data.positions)
     relaxation = max(relaxation, _correlation_frames(data.positions, length) * interval)
     if burn_in is None:
@@ -174,7 +176,10 @@ def _refuse_copies(positions: NDArray[Any]) -> None:
         return
     sample = positions[np.linspace(frames // 2, frames - 1, 16).astype(int), :1024]
     if not np.ptp(sample, axis=0).any():
-        raise InputError("The positions never change, so these are not Brownian trajectories.")
+        raise InputError(
+            "The positions never change, so these are not Brownian trajectories. "
+            "Were they saved with too few digits?"
+        )
     distinct = np.unique(sample, axis=1).shape[1]
     if distinct < min(walkers, 1024):
         raise InputError(

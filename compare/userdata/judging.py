@@ -21,7 +21,7 @@ from compare.verdict import Verdict, combine, distance, judge
 from heatengine import conventions
 from heatengine.checks import positive, real, whole_number
 from heatengine.curve import Array
-from heatengine.engine import Engine
+from heatengine.engine import Engine, require_engine
 from heatengine.errors import InputError
 from heatengine.results import Progress
 from sde.estimate import Estimate
@@ -60,6 +60,7 @@ def check(
     The errors are statistical. The integrator's step bias is part of what is judged, and shifts
     the fitted a too. Walkers are assumed independent.
     """
+    require_engine(engine)
     _require_positive(
         dt=dt,
         tolerance=tolerance,
@@ -74,6 +75,12 @@ def check(
         progress(0, "reading the data")
     record = read_data(data, engine.length, dt=dt, layout=layout)
     if isinstance(record, Histogram):
+        for name, value in ("dt", dt), ("burn_in", burn_in):
+            if value is not None:
+                raise InputError(
+                    f"{name} is for trajectories, and these data read as a histogram: leave it "
+                    "out. If the first column is really a time, give --layout wide."
+                )
         averages = _from_histogram(record, engine, bins, samples)
         source = f"a histogram of {record.weights.size} bins"
     elif samples is not None:

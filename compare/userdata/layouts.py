@@ -101,8 +101,13 @@ def _guess_layout(table: Table, length: float, dt: float | None) -> str:
     if rows < 4 or np.mean(np.diff(first) > 0) < 0.9:
         return "positions"
     one_period = length * (rows - 1.5) / rows <= first[-1] - first[0] <= length * 1.001
-    if dt is None and columns <= 3 and one_period and (table.values[:, -1] >= 0).all():
-        return "histogram"
+    if columns <= 3 and one_period and (table.values[:, -1] >= 0).all():
+        # A dt speaks for trajectories only if the first column can be their times or steps.
+        whole = (table.values == np.rint(table.values)).all(axis=0)
+        spacing = (first[-1] - first[0]) / (rows - 1)
+        timed = dt is not None and (whole[0] or math.isclose(dt, spacing, rel_tol=1e-3))
+        if not timed or whole[-1]:
+            return "histogram"
     return "wide"
 
 
