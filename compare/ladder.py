@@ -23,6 +23,7 @@ from sde.ensemble import Ensemble, Watcher
 from sde.estimate import Estimate
 from sde.estimators import PRECISION
 from sde.landscape import Landscape
+from sde.layout import TALLY
 from sde.seeds import derive_seed
 from sde.simulation import ENOUGH_CROSSINGS, WALKERS, Simulation
 from sde.weight import Weight
@@ -103,7 +104,8 @@ class Ladder:
             timescales.check_step(self._landscape, step)
         self.burn_in = timescales.mixing_time(self._landscape)
         self.time = min(_FIRST_MIXING_TIMES * self.burn_in, _FIRST_MOST_STEPS * dt)
-        self.time = max(self.time, 2 * self.burn_in, 64 * self._steps[-1])
+        # The diffusion needs two whole windows, and a window is rounded up to a tally.
+        self.time = max(self.time, 2 * (self.burn_in + TALLY * dt), TALLY * self._steps[-1])
         blind = scheme == "plain" and engine.thermal_energy.jumps()[0].size > 0
         self._orders = (0.5, 1.0) if blind else (1.0, 1.5)
         self._new_ensemble = partial(

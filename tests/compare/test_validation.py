@@ -92,6 +92,15 @@ def test_too_short_a_burn_in_is_lengthened(monkeypatch):
     assert case.simulation.burn_in > 0.05
 
 
+def test_the_shortest_first_run_still_gives_the_long_time_diffusion(monkeypatch):
+    monkeypatch.setattr("compare.ladder._FIRST_MOST_STEPS", 1)
+    case = only_case(Engine(), tolerance=0.05, density_tolerance=0.05)
+    assert case.simulation.time < 2.2 * case.simulation.burn_in
+    assert case.simulation.notes == ()
+    shown = case.observables["diffusion"]
+    assert abs(shown.value - shown.exact) < LIMIT * shown.error
+
+
 def test_running_out_of_time_says_what_would_settle_it():
     case = only_case(Engine(), tolerance=1e-7, max_seconds=1)
     assert case.verdict == "inconclusive"
