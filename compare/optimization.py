@@ -10,7 +10,7 @@ from analytic import optimize as exact
 from analytic.optimum import Optimum
 from compare.verdict import Verdict
 from heatengine.checks import positive, share
-from heatengine.engine import Engine
+from heatengine.engine import Engine, require_engine
 from heatengine.errors import Interrupted
 from heatengine.results import Progress, Summary
 from sde.limits import thread_count
@@ -74,6 +74,7 @@ def optimize(
     # Checked even without `validate`, and before the search has taken any time.
     tolerance, max_seconds = share("tolerance", tolerance), positive("max_seconds", max_seconds)
     seed, threads = resolve_seed(seed), thread_count(threads)
+    require_engine(engine)
     found = exact.optimize(
         engine,
         objective,

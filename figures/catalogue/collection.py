@@ -12,7 +12,7 @@ from figures.catalogue import further, paper
 from figures.catalogue.chart import Chart, if_simulated
 from figures.catalogue.sampling import Sampler
 from heatengine.checks import known_name
-from heatengine.engine import Engine
+from heatengine.engine import Engine, require_engine
 from heatengine.errors import InputError, Interrupted
 from heatengine.results import Grid, Progress, Result, Summary
 from heatengine.storage import csv_text, write_atomic
@@ -98,7 +98,8 @@ def figures(
     if keep is None:
         keep = () if engine is None else ("load", "potential.barrier")
     engine = Engine() if engine is None else engine
-    _require_engine(engine)
+    require_engine(engine)
+    _require_two_baths(engine)
     seed, threads = resolve_seed(seed), limits.thread_count(threads)
     wanted = list(dict.fromkeys(names or FIGURES))
     charts: list[Chart] = []
@@ -151,7 +152,7 @@ def _figure_name(name: str) -> str:
     return known_name("figure", name, FIGURES)
 
 
-def _require_engine(engine: Engine) -> None:
+def _require_two_baths(engine: Engine) -> None:
     if engine.hot <= engine.cold:
         raise InputError(
             f"hot is {engine.hot:g} and cold is {engine.cold:g}, but the figures compare profiles "

@@ -88,7 +88,10 @@ def test_a_tiny_tilt_suggests_a_rounded_length(text, rounded):
 @pytest.mark.parametrize(
     "name, rest",
     [
-        *((name, ()) for name in ("solve", "simulate", "validate", "conventions", "convergence")),
+        *(
+            (name, ())
+            for name in ("solve", "simulate", "validate", "optimize", "conventions", "convergence")
+        ),
         *((name, ("current",)) for name in ("barrier_derivative", "load_derivative")),
         ("temperature_gradient", ("current",)),
         ("check", ("data.npy",)),
