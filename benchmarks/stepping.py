@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import platform
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 
 import numpy as np
@@ -26,8 +26,14 @@ def our_cost(engine: tr.Engine, settings: Settings, threads: int = 1) -> float:
     """Nanoseconds a walker-step over the whole call of `simulate`, histogram included."""
     run = partial(tr.simulate, engine, dt=DT, walkers=WALKERS, seed=1, threads=threads)
     run(time=1)
-    runs = [timed(partial(run, time=settings.scaled(100))) for _ in range(settings.repeats)]
-    return min(seconds / result.walker_steps for seconds, result in runs) * 1e9
+    seconds, result = timed(partial(run, time=settings.scaled(100)))
+    return seconds / result.walker_steps * 1e9
+
+
+def race(costs: Mapping[str, Callable[[], float]], settings: Settings) -> dict[str, float]:
+    """The least of each cost. They take turns, so that a busy spell slows all of them or none."""
+    rounds = [[cost() for cost in costs.values()] for _ in range(2 * settings.repeats)]
+    return dict(zip(costs, np.min(rounds, axis=0).tolist(), strict=True))
 
 
 def peer_cost(advance: Advance, walkers: int, seconds: float, repeats: int) -> float:
@@ -41,52 +47,58 @@ def peer_cost(advance: Advance, walkers: int, seconds: float, repeats: int) -> f
 def floor_cost(settings: Settings) -> float:
     steps, lanes = int(settings.scaled(1e6)), draw_normals(1, 1).size
     spin_normals(1, 1)
-    return fastest(partial(spin_normals, 1, steps), settings.repeats) / (steps * lanes) * 1e9
+    return fastest(partial(spin_normals, 1, steps), 1) / (steps * lanes) * 1e9
 
 
 def against_peers(settings: Settings) -> Iterator[Row]:
     sizes = [WALKERS] if settings.quick else PEER_WALKERS
     for profile, target in ("piecewise", 3), ("sinusoidal", 10):
-        model, costs = Model(profile), {}
+        model = Model(profile)
         with cores(1):
-            ours = our_cost(model.engine(), settings)
-            yield Row(f"Walker-step, {profile}: thermoratchet", f"{ours:.3g} ns")
+            runners = {"thermoratchet": partial(our_cost, model.engine(), settings)}
             for name, build in PEERS.items():
-                cost = partial(peer_cost, build(model), seconds=settings.scaled(0.3), repeats=3)
-                costs[name], walkers = min((cost(size), size) for size in sizes)
-                result = f"{costs[name]:.3g} ns ({walkers} walkers)"
-                yield Row(f"Walker-step, {profile}: {name}", result)
-        best = min(costs, key=costs.__getitem__)
+                cost = partial(peer_cost, build(model), seconds=settings.scaled(0.3), repeats=1)
+                runners[name] = partial(cost, min(sizes, key=partial(cost, repeats=3)))
+            costs = race(runners, settings)
+        for name, nanoseconds in costs.items():
+            yield Row(f"Walker-step, {profile}: {name}", f"{nanoseconds:.3g} ns")
+        best = min(PEERS, key=costs.__getitem__)
         measure = f"Speed over the fastest peer ({best}), {profile}"
-        yield Row.at_least(measure, costs[best] / ours, target, "×")
+        yield Row.at_least(measure, costs[best] / costs["thermoratchet"], target, "×")
 
 
 def against_floor(settings: Settings) -> Iterator[Row]:
+    step = partial(our_cost, Model("piecewise").engine(), settings)
     with cores(1):
-        floor, step = floor_cost(settings), our_cost(Model("piecewise").engine(), settings)
-    yield Row("The floor: one normal number", f"{floor:.3g} ns")
-    yield Row("Walker-step over the floor, piecewise", f"{step / floor:.3g}×")
+        costs = race({"floor": partial(floor_cost, settings), "step": step}, settings)
+    yield Row("The floor: one normal number", f"{costs['floor']:.3g} ns")
+    yield Row("Walker-step over the floor, piecewise", f"{costs['step'] / costs['floor']:.3g}×")
 
 
 def custom_profiles(settings: Settings) -> Iterator[Row]:
     built_in = Model("sinusoidal").engine()
     x = np.linspace(0, 1, 1001)
     profiles = {
+        "Built in": built_in.temperature,
         "Table of 1001 rows": tr.table(x, MEAN + SWING * np.sin(2 * np.pi * x)),
         "Formula": tr.formula(f"{MEAN} + {SWING}*sin(2*pi*x/L)"),
     }
+    runners = {
+        name: partial(our_cost, built_in.replace(temperature=profile), settings)
+        for name, profile in profiles.items()
+    }
     with cores(1):
-        reference = our_cost(built_in, settings)
-        for name, profile in profiles.items():
-            ratio = our_cost(built_in.replace(temperature=profile), settings) / reference
-            yield Row.at_most(f"{name}: time over the built-in sinusoid", ratio, 2, "×")
+        costs = race(runners, settings)
+    reference = costs.pop("Built in")
+    for name, cost in costs.items():
+        yield Row.at_most(f"{name}: time over the built-in sinusoid", cost / reference, 2, "×")
 
 
 def two_threads(settings: Settings) -> Iterator[Row]:
-    engine = Model("piecewise").engine()
+    cost = partial(our_cost, Model("piecewise").engine(), settings)
     with cores(2):
-        one, two = (our_cost(engine, settings, threads) for threads in (1, 2))
-    yield Row.at_least("Two threads over one", one / two, 1.8, "×")
+        costs = race({"one": partial(cost, 1), "two": partial(cost, 2)}, settings)
+    yield Row.at_least("Two threads over one", costs["one"] / costs["two"], 1.8, "×")
 
 
 def avx2_only(settings: Settings) -> Iterator[Row]:
@@ -106,11 +118,11 @@ def avx2_only(settings: Settings) -> Iterator[Row]:
 def report_this_target(quick: bool) -> None:
     """Run in a fresh process, since Numba chooses its instruction set at import."""
     settings = Settings(quick)
-    costs = {
-        f"walker-step, {profile}": our_cost(Model(profile).engine(), settings)
+    runners = {
+        f"walker-step, {profile}": partial(our_cost, Model(profile).engine(), settings)
         for profile in ("piecewise", "sinusoidal")
     }
-    costs["one normal number"] = floor_cost(settings)
+    costs = race({**runners, "one normal number": partial(floor_cost, settings)}, settings)
     engine = Model("exponential", a=0).engine()
     exact = tr.solve(engine).current
     current = measure_current(engine, error=1e-3 * exact, seed=1, threads=1)
