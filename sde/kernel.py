@@ -80,15 +80,19 @@ def _kappa(offset: Floats, skew: Floats) -> Floats:
 
 
 @inlined
-def _compute_row(position: Floats, zones: Zones) -> tuple[Floats, Floats, Floats, Floats]:
-    """b dt, √dt, m − c and θ for a step profile on a triangle. It is quicker than the table."""
-    spread, first_kink, second_kink, first, second, third, switch, seam_skew = zones
-    drift = where(position < first_kink, first, where(position < second_kink, second, third))
-    pushed = position + drift
-    from_seam = where(pushed > (1 + switch) / 2, pushed - 1.0, pushed)
-    inner = from_seam > switch / 2
-    before = where(inner, from_seam - switch, from_seam)
-    return drift, repeated(spread), before, where(inner, -seam_skew, seam_skew)
+def _compute_rows(block: Block, zones: Zones) -> None:
+    """b dt, m − c and θ for a step profile on a triangle, which is quicker than the table."""
+    _, first_kink, second_kink, first, second, third, switch, seam_skew = zones
+    # A bound that is not a constant keeps this loop from being merged into the long one.
+    for i in range(0, block.walkers, WIDTH):
+        position = load(block.position, i)
+        drift = where(position < first_kink, first, where(position < second_kink, second, third))
+        pushed = position + drift
+        from_seam = where(pushed > (1 + switch) / 2, pushed - 1.0, pushed)
+        inner = from_seam > switch / 2
+        store(block.drift, i, drift)
+        store(block.before, i, where(inner, from_seam - switch, from_seam))
+        store(block.skew, i, where(inner, -seam_skew, seam_skew))
 
 
 @inlined
@@ -98,7 +102,8 @@ def _move(block: Block, i: int, tables: Tables, jumps: bool, detailed: bool, zon
     position = load(block.position, i)
     normal = load(block.normal, i)
     if zoned:
-        drift, spread, before, skew = _compute_row(position, zones)
+        drift, spread = load(block.drift, i), repeated(zones[0])
+        before, skew = load(block.before, i), load(block.skew, i)
     else:
         drift, spread, origin, skew = look_up(cells, block.cell, i)
         before = position - origin  # m − c
@@ -136,7 +141,9 @@ def _move(block: Block, i: int, tables: Tables, jumps: bool, detailed: bool, zon
 
 @inlined
 def _step(block: Block, tables: Tables, jumps: bool, detailed: bool, zoned: bool) -> None:
-    """Move every walker once, and draw the next step's noise. Two short loops beat one long one."""
+    """Move every walker once, and draw the next step's noise. Short loops beat one long one."""
+    if zoned:
+        _compute_rows(block, tables[2])
     for i in range(0, LANES, WIDTH):
         _move(block, i, tables, jumps, detailed, zoned)
     for i in range(0, PAIRS, WIDTH):
@@ -145,10 +152,11 @@ def _step(block: Block, tables: Tables, jumps: bool, detailed: bool, zoned: bool
 
 @inlined
 def _sample(block: Block, first_bin: Array, upper_edges: Array, counts: Array) -> None:
+    for i in range(0, LANES, WIDTH):
+        store(block.cell, i, truncate(load(block.position, i) * (first_bin.size - 1)))
     # Unsigned indices spare Numba's check for negative ones.
-    cells = np.float32(first_bin.size - 1)
     for i in range(np.uint64(block.walkers)):
-        slot = np.uint64(first_bin[np.uint32(block.position[i] * cells)])
+        slot = np.uint64(first_bin[np.uint32(block.cell[i])])
         while block.position[i] >= upper_edges[slot]:
             slot += np.uint64(1)
         counts[slot, i % np.uint64(GROUPS)] += 1

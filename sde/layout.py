@@ -48,6 +48,10 @@ BLOCK = np.dtype(
         ("coin", "f4", LANES),
         ("position", "f4", LANES),
         ("cell", "i4", LANES),
+        # Where there are Zones, these take the place of the cell's row.
+        ("drift", "f4", LANES),
+        ("before", "f4", LANES),  # m − c
+        ("skew", "f4", LANES),
         # Sums since the last tally, and their totals before it.
         ("new_turns", "f4", LANES),
         ("new_control", "f4", LANES),
