@@ -128,7 +128,7 @@ class Function(Custom):
 
 @dataclass(frozen=True)
 class Fixed(Custom):
-    """A curve that was derived from an engine and no longer follows it."""
+    """A curve that was derived from an engine and stays put when the engine changes."""
 
     name = "fixed"
     held: Curve

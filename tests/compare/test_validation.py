@@ -129,7 +129,7 @@ def test_the_plain_scheme_agrees_where_nothing_jumps():
 
 def test_agreement_near_stall_says_how_little_it_shows():
     faint = EXPONENTIAL.override({"temperature.hot": 1.0003, "load": 0})
-    case = only_case(faint, scheme="plain")
+    case = only_case(faint, scheme="plain", tolerance=0.1)
     assert case.checks["current"].tolerance > case.solution.current > 0
     assert "not even its sign is confirmed" in case.notes[0]
     assert "cannot see a temperature jump" in case.notes[1]

@@ -129,3 +129,9 @@ def test_plotting_works_in_a_notebook_and_leaves_the_users_style_alone():
     assert mpl.rcParams["font.family"] == before
     with pytest.raises(tr.InputError, match="no picture of a float"):
         tr.plot(1.0)
+
+
+def test_an_optimised_engine_from_the_first_release_opens():
+    solution = tr.solve(tr.load_engine(FIRST_RELEASE / "optimum.toml"))
+    assert solution.power == pytest.approx(1.20172640962, rel=1e-10)
+    assert (solution.engine.a, solution.engine.hot, solution.engine.cold) == (0.5, 2, 1)
