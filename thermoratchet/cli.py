@@ -14,13 +14,13 @@ import typer
 
 from thermoratchet import __version__
 from thermoratchet.groups import expand_groups
+from thermoratchet.interrupts import no_lost_interrupts
 from thermoratchet.shadowing import refuse_shadowed_packages
 from thermoratchet.terminal import (
     ExitStatus,
     print_crash,
     print_error,
     print_interruption,
-    repeat_lost_interrupt,
     tolerate_any_encoding,
 )
 
@@ -44,7 +44,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
     as_json = "--json" in arguments  # also needed when the arguments do not parse
     atexit.register(gc.freeze)  # collecting numba's objects would delay the exit by half a second
     tolerate_any_encoding()
-    sys.unraisablehook = repeat_lost_interrupt
     try:
         refuse_shadowed_packages()
     except ImportError as error:
@@ -55,7 +54,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         program = typer.main.get_command(_application())
         _refuse_repeats(program, arguments)
-        with program.make_context("thermoratchet", list(arguments), obj=arguments) as context:
+        with (
+            no_lost_interrupts(),
+            program.make_context("thermoratchet", list(arguments), obj=arguments) as context,
+        ):
             program.invoke(context)
     except typer.Exit as finished:
         return finished.exit_code

@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import _thread
 import io
 import json
 import os
 import sys
-import threading
 import time
 import traceback
 from collections.abc import Iterator
@@ -45,14 +43,6 @@ def tolerate_any_encoding() -> None:
     """Print ? for a character that the terminal lacks, rather than lose a finished run."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
-
-
-def repeat_lost_interrupt(lost: sys.UnraisableHookArgs) -> None:
-    """Press Ctrl-C again if it landed in a callback, as from LLVM, where Python must drop it."""
-    if lost.exc_type is KeyboardInterrupt:
-        threading.Timer(0.05, _thread.interrupt_main).start()
-    else:
-        sys.__unraisablehook__(lost)
 
 
 def _print(text: str) -> None:

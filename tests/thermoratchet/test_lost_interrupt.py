@@ -3,6 +3,8 @@
 import subprocess
 import sys
 
+import pytest
+
 PROGRAM = """
 import ctypes, sys, time
 import analytic.stationary
@@ -14,15 +16,17 @@ def press_ctrl_c():
 def slow_solve(*arguments, **options):
     ctypes.CFUNCTYPE(None)(press_ctrl_c)()
     for _ in range(3000):
-        time.sleep(0.01)
+        AFTERWARDS
 
 analytic.stationary.solve = slow_solve
 sys.exit(main(["solve"]))
 """
 
 
-def test_ctrl_c_inside_a_callback_still_stops_the_run(tmp_path):
+@pytest.mark.parametrize("afterwards", ["time.sleep(0.01)", "raise RuntimeError"])
+def test_ctrl_c_inside_a_callback_still_stops_the_run(afterwards, tmp_path):
+    program = PROGRAM.replace("AFTERWARDS", afterwards)
     run = subprocess.run(
-        [sys.executable, "-c", PROGRAM], capture_output=True, text=True, cwd=tmp_path
+        [sys.executable, "-c", program], capture_output=True, text=True, cwd=tmp_path
     )
     assert (run.returncode, run.stderr) == (130, "Interrupted. There is no result yet.\n")
