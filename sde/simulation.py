@@ -128,11 +128,6 @@ class Simulation(Result):
         return Summary(self.engine.describe(), [grid], [run, *self.engine.notes, *self.notes])
 
 
-def largest_step(engine: Engine, scheme: str = "euler") -> float:
-    """The largest dt that `simulate` takes for this engine."""
-    return timescales.largest_step(Landscape.of(engine, scheme))
-
-
 def default_step(engine: Engine, scheme: str = "euler") -> float:
     """The dt that `simulate` picks for this engine."""
     return timescales.default_step(Landscape.of(engine, scheme))
