@@ -1,4 +1,4 @@
-"""A Numba type that holds one number for each of 32 walkers, with ordinary arithmetic.
+"""A Numba type that holds one number for each of WIDTH walkers, with ordinary arithmetic.
 
 It is a generic LLVM vector, which LLVM fits to whatever the processor has: AVX-512, AVX2, SSE or
 NEON. LLVM's own vectoriser gives up on a loop that reads a table, or guards it with slow checks.
@@ -12,9 +12,16 @@ from typing import Any
 from llvmlite import ir
 from numba import njit, types
 from numba.core import cgutils
+from numba.core.registry import cpu_target
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-WIDTH = 32
+_, _, _FEATURES = cpu_target.target_context.codegen().magic_tuple()
+
+WIDTH = 32 if "+avx512f" in _FEATURES else 16
+"""Two registers' worth: one leaves the processor waiting, and four spill. No result depends on it.
+
+The features are part of the key of Numba's cache, so a kernel never meets the other width.
+"""
 
 Floats = Any
 """One float32 a walker. Like Words, it exists only inside compiled code."""
