@@ -60,13 +60,13 @@ def cut(engine: Engine, edges: Array) -> Panels:
     """Panels that end at the given fractions and at every knot, split until they are resolved."""
     edges = np.concatenate((edges, engine.potential_energy.knots, engine.thermal_energy.knots))
     edges.sort()
-    edges = edges[np.append(True, edges[1:] > edges[:-1])]
+    edges = np.concatenate((edges[:1], edges[1:][edges[1:] > edges[:-1]]))
     # The rows of a long table are short panels already, and need few nodes each.
     orders = (16,) if len(edges) < 500 else (8, 16) if len(edges) < 50_000 else (4, 8, 16)
     for order in orders:
         panels = _sample(engine, gauss(order), edges)
         parts = _parts_needed(engine, panels)
-        if parts.mean() < 2:
+        if parts.sum() < 2 * parts.size:
             break
     return refine(engine, panels, parts)
 

@@ -49,7 +49,7 @@ class Curve(ABC):
         points = np.asarray(s, dtype=float)
         if points.size and (points.min() < 0 or points.max() > 1):
             points = np.where((points < 0) | (points > 1), points % 1, points)
-        return points, np.searchsorted(self.knots[1:-1], points, side=side)
+        return points, self.knots[1:-1].searchsorted(points, side)
 
     @cached_property
     def ends(self) -> tuple[Array, Array]:
@@ -59,8 +59,11 @@ class Curve(ABC):
 
     def jumps(self) -> tuple[Array, Array, Array]:
         """Where the curve is discontinuous, the seam at s = 0 included: (s, left, right)."""
-        right, left = self.ends[0], np.roll(self.ends[1], 1)
-        real = np.abs(right - left) > ROUNDING * max(abs(self.minimum), abs(self.maximum))
+        right, stops = self.ends
+        left = np.concatenate((stops[-1:], stops[:-1]))
+        real = right != left
+        if real.any():  # finding the extremes would be most of the cost of building an engine
+            real = np.abs(right - left) > ROUNDING * max(abs(self.minimum), abs(self.maximum))
         return self.knots[:-1][real], left[real], right[real]
 
     @cached_property
