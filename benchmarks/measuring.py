@@ -59,6 +59,12 @@ def fastest(call: Callable[[], object], repeats: int) -> float:
     return min(timed(call)[0] for _ in range(repeats))
 
 
+def race(costs: Mapping[str, Callable[[], float]], settings: Settings) -> dict[str, float]:
+    """The least of each cost. They take turns, so that a busy spell slows all of them or none."""
+    rounds = [{name: cost() for name, cost in costs.items()} for _ in range(2 * settings.repeats)]
+    return {name: min(each[name] for each in rounds) for name in costs}
+
+
 @contextmanager
 def cores(count: int) -> Iterator[None]:
     """Confine this thread, and the threads and processes it starts, where the system allows it."""

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from functools import partial
 from importlib.util import find_spec
 
 import numpy as np
-from measuring import Row, Settings, cores, fastest
+from measuring import Row, Settings, cores, fastest, race
 from peers import BARRIER, COLD, DOWNHILL, HOT, LOAD, MEAN, SWING, UPHILL, Model
 
 import thermoratchet as tr
@@ -29,16 +30,21 @@ def piecewise_current() -> float:
     return 1 / mass
 
 
+def solve_cost(engine: tr.Engine, settings: Settings) -> float:
+    """Milliseconds, with a fresh engine each time so that nothing cached on it is reused."""
+    return 1e3 * fastest(lambda: tr.solve(engine.replace()), int(settings.scaled(300)))
+
+
 def exact_solve(settings: Settings) -> Iterator[Row]:
     step = Model("piecewise").engine()
     error = abs(tr.solve(step).current / piecewise_current() - 1)
     yield Row.at_most("Exact current against its closed form, piecewise", error, 1e-12, "")
     smooth = Model("sinusoidal").engine().replace(potential=tr.sinusoidal(barrier=BARRIER))
     with cores(1):
-        for name, engine in ("piecewise", step), ("smooth", smooth):
-            # A fresh engine each time, so that nothing cached on it is reused.
-            seconds = fastest(lambda e=engine: tr.solve(e.replace()), 40 * settings.repeats)
-            yield Row.at_most(f"One exact solve, {name}", seconds * 1e3, 1, " ms")
+        engines = {"piecewise": step, "smooth": smooth}
+        costs = {name: partial(solve_cost, engine, settings) for name, engine in engines.items()}
+        for name, milliseconds in race(costs, settings).items():
+            yield Row.at_most(f"One exact solve, {name}", milliseconds, 1, " ms")
         if not find_spec("pde"):
             yield Row("py-pde", "not installed")
             return

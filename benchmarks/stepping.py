@@ -5,11 +5,12 @@ from __future__ import annotations
 import json
 import platform
 import tempfile
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import numpy as np
-from measuring import Row, Settings, cores, fastest, python, timed
+from measuring import Row, Settings, cores, fastest, python, race, timed
 from peers import MEAN, PEERS, SWING, Advance, Model
 
 import thermoratchet as tr
@@ -28,12 +29,6 @@ def our_cost(engine: tr.Engine, settings: Settings, threads: int = 1) -> float:
     run(time=1)
     seconds, result = timed(partial(run, time=settings.scaled(100)))
     return seconds / result.walker_steps * 1e9
-
-
-def race(costs: Mapping[str, Callable[[], float]], settings: Settings) -> dict[str, float]:
-    """The least of each cost. They take turns, so that a busy spell slows all of them or none."""
-    rounds = [[cost() for cost in costs.values()] for _ in range(2 * settings.repeats)]
-    return dict(zip(costs, np.min(rounds, axis=0).tolist(), strict=True))
 
 
 def peer_cost(advance: Advance, walkers: int, seconds: float, repeats: int) -> float:
@@ -95,10 +90,18 @@ def custom_profiles(settings: Settings) -> Iterator[Row]:
 
 
 def two_threads(settings: Settings) -> Iterator[Row]:
+    """A host may put both virtual cores on one real core. Two separate runs show when it does."""
     cost = partial(our_cost, Model("piecewise").engine(), settings)
+
+    def side_by_side() -> float:
+        with ThreadPoolExecutor(2) as pool:
+            return max(pool.map(cost, (1, 1))) / 2
+
     with cores(2):
-        costs = race({"one": partial(cost, 1), "two": partial(cost, 2)}, settings)
+        runners = {"one": partial(cost, 1), "two": partial(cost, 2), "separate": side_by_side}
+        costs = race(runners, settings)
     yield Row.at_least("Two threads over one", costs["one"] / costs["two"], 1.8, "×")
+    yield Row("Two separate runs at once over one", f"{costs['one'] / costs['separate']:.3g}×")
 
 
 def avx2_only(settings: Settings) -> Iterator[Row]:
