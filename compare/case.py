@@ -8,6 +8,7 @@ from itertools import count
 from typing import Any
 
 from analytic.stationary import Solution, solve
+from compare import remarks
 from compare.clock import Clock, TimeUpError
 from compare.evidence import (
     Check,
@@ -24,13 +25,6 @@ from heatengine.engine import Engine
 from heatengine.results import Progress
 from sde.layout import GROUPS
 from sde.simulation import ENOUGH_CROSSINGS, Simulation, blind_spot
-
-_DAY = 86_400
-_AUDIT_FAULTS = {
-    "turns": "The plain count of turns contradicts the control variate",
-    "noise": "The random numbers have the wrong variance",
-    "mirror": "Walkers cross the temperature jumps with the wrong odds",
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -177,7 +171,9 @@ class Trial:
         notes = []
         if verdict is Verdict.DISAGREE:
             notes += [
-                _fault(name, check) for name, check in checks.items() if check.verdict is verdict
+                remarks.fault(name, check)
+                for name, check in checks.items()
+                if check.verdict is verdict
             ]
         if verdict is Verdict.INCONCLUSIVE:
             notes.append(self._remedy(checks))
@@ -187,7 +183,7 @@ class Trial:
                 f"for {self.engine.convention_name}."
             )
         if checks["current"].verdict is Verdict.AGREE:
-            notes += self._near_stall()
+            notes += remarks.near_stall(self._solution, terms.tolerance)
         notes += blind_spot(simulated, terms.scheme)
         if verdict is not Verdict.AGREE and terms.dt is not None:
             notes.append(
@@ -196,75 +192,17 @@ class Trial:
             )
         return notes
 
-    def _near_stall(self) -> list[str]:
-        """Say so when the tolerance is wider than its share of the current."""
-        size, scale = abs(self._solution.current), self._solution.current_scale
-        if size >= scale:
-            return []
-        allowed = self.terms.tolerance * scale
-        note = f"Near stall, the current's tolerance is a share of 0.1/γR: ±{allowed:.2g}."
-        if size > 1e-6 * scale:
-            unresolved = ", so not even its sign is confirmed" if allowed >= size else ""
-            note += (
-                f" That is {100 * allowed / size:.3g}% of J{unresolved}. For "
-                f"{100 * self.terms.tolerance:g}% of J, use --tolerance "
-                f"{self.terms.tolerance * size / scale:.2g}."
-            )
-        return [note]
-
     def _remedy(self, checks: dict[str, Check]) -> str:
         """What would settle an inconclusive case."""
-        reading = self._reading
+        reading, ladder = self._reading, self._ladder
         if reading is None:
-            return (
-                f"The burn-in (a time of {self._ladder.burn_in:.2g}, dt = {self._ladder.dt:.2g}) "
-                "and the samples for a first verdict were not finished, so any value shown is "
-                "provisional. They need a --max-seconds of about "
-                f"{self._clock.seconds_to_goal():.2g}."
-            )
+            return remarks.no_first_look(ladder.burn_in, ladder.dt, self._clock.seconds_to_goal())
         if not reading.finest.settled:
-            return "The histogram was still settling. Raise --max-seconds for a longer burn-in."
+            return remarks.UNSETTLED
         if reading.crossings < ENOUGH_CROSSINGS:
-            # Theory only forecasts the wait here. It has no part in when to stop.
-            solution, run = self._solution, reading.finest
-            one_way = math.exp(min(-solution.log_resistance, 700)) / self.engine.friction
-            expected = max(one_way * run.time * run.walkers, reading.crossings, 1e-300)
-            wait = self._read_at * ENOUGH_CROSSINGS / expected
-            patience = (
-                f"Raise --max-seconds to about {2 * wait:.2g}"
-                if wait < _DAY
-                else "No practical run would do"
-            )
-            return (
-                f"Walkers crossed the barrier and went round {reading.crossings} times, and the "
-                f"current needs {ENOUGH_CROSSINGS} crossings. {patience}. A lower barrier would "
-                "settle it."
-            )
-        remedies = []
-        for name, flag, scale in (
-            ("current", "--tolerance", self._solution.current_scale),
-            ("density", "--density-tolerance", 1.0),
-        ):
-            check = checks[name]
-            if check.verdict is Verdict.INCONCLUSIVE and check.value is not None and check.error:
-                reach = (abs(check.value - check.exact) + self._z * check.error) / scale
-                remedies.append(f"The {name} is shown to be within {flag} {1.05 * reach:.2g}.")
-        return " ".join([*remedies, "Accept that, or raise --max-seconds for a smaller error."])
+            return remarks.few_crossings(reading, self._solution, self._read_at)
+        return remarks.wide_errors(checks, self._solution, self._z)
 
 
 def _verdict(checks: dict[str, Check]) -> Verdict:
     return combine(check.verdict for check in checks.values())
-
-
-def _fault(name: str, check: Check) -> str:
-    if name == "current":
-        return (
-            f"The current is {check}, but the exact one is {check.exact:.6g} and the tolerance "
-            f"{check.tolerance:.2g}."
-        )
-    if name == "density":
-        return (
-            f"The histogram is {check} from the exact density in total variation, but the "
-            f"tolerance is {check.tolerance:g}."
-        )
-    return f"{_AUDIT_FAULTS[name]}: {check} should be 0. The simulator is at fault on this machine."

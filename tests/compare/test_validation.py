@@ -1,6 +1,7 @@
 """Can the verdict be trusted? Sound simulations must pass, and planted faults must not."""
 
 import json
+import re
 from contextlib import nullcontext
 from types import SimpleNamespace
 
@@ -11,6 +12,7 @@ from hard_engines import HARD_ENGINES
 from scipy import stats
 
 from analytic.stationary import solve
+from compare import remarks
 from compare.ladder import Reading
 from compare.measure import measure_current
 from compare.validation import standard_cases, validate
@@ -75,6 +77,17 @@ def test_a_barrier_that_nobody_crosses_is_inconclusive():
     assert "went round 0 times" in case.notes[0]
     assert "No practical run" in case.notes[0]
     assert case.checks["current"].error > 1e6 * case.checks["current"].exact
+
+
+def test_the_wait_for_crossings_is_the_same_in_both_directions():
+    forwards = Engine(potential=potentials.triangular(40), load=0)
+    backwards = forwards.override({"temperature.hot": 1, "temperature.cold": 2})
+    assert solve(backwards).current == pytest.approx(-solve(forwards).current, rel=1e-9)
+    reading = SimpleNamespace(crossings=0, finest=SimpleNamespace(time=10, walkers=4096))
+    wait = 2 * 500 / (solve(forwards).current * 10 * 4096)
+    for engine in (forwards, backwards):
+        note = remarks.few_crossings(reading, solve(engine), seconds=1)
+        assert float(re.search(r"about (\d+)", note)[1]) == pytest.approx(wait, rel=0.01)
 
 
 def test_a_burn_in_that_cannot_finish_is_inconclusive():
