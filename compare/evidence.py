@@ -11,9 +11,8 @@ import numpy as np
 from analytic.stationary import Solution
 from compare.ladder import Reading
 from compare.verdict import Verdict, distance, judge
-from heatengine.curve import Array
 from sde.estimate import Estimate
-from sde.estimators import PRECISION
+from sde.estimators import PRECISION, binned_entropy
 from sde.simulation import ENOUGH_CROSSINGS, Simulation
 
 AUDIT_SCORE = 5.5
@@ -104,38 +103,45 @@ def check_kernel(simulation: Simulation) -> dict[str, Check]:
 
 
 def observe(reading: Reading, solution: Solution) -> dict[str, Observable]:
-    """The effective diffusion, and the entropy and its production from the histogram.
-
-    With w the bin width, S = −Σ p ln(p/w), and e_p = γJ² Σ (w/p) ∫dx/T over the bin.
-    """
-    run = reading.finest
-    groups, exact = run.density.groups, solution.density.probability
-    measured = run.density.probability
-    width = run.engine.length / measured.size
-
-    def entropy(probability: Array) -> float:
-        return float(-probability @ np.log(np.where(probability > 0, probability / width, 1)))
-
-    def spread(gradient: Array) -> float:
-        return Estimate.mean_of(groups @ gradient).error
-
-    surprise = np.log(np.where(measured > 0, measured, 1))
+    """The effective diffusion, and at dt → 0 the entropy and its production from the histogram."""
+    diffusion = reading.finest.diffusion
+    entropy, step_error = reading.extrapolate(lambda run: run.density.entropy())
+    exact = solution.density.probability
     found = {
-        "diffusion": Observable(solution.diffusion, run.diffusion.value, run.diffusion.error),
+        "diffusion": Observable(solution.diffusion, diffusion.value, diffusion.error),
         "shannon_entropy": Observable(
-            solution.shannon_entropy, entropy(measured), spread(surprise), entropy(exact)
+            solution.shannon_entropy,
+            entropy.value,
+            math.hypot(entropy.error, step_error),
+            float(binned_entropy(exact, solution.engine.length / exact.size)),
         ),
     }
-    if measured.all() and exact.all():
-        inside = (np.arange(measured.size * 64) + 0.5) / (measured.size * 64)
-        coldness = (1 / run.engine.thermal_energy.value(inside)).reshape(-1, 64).mean(axis=1)
-        drag = run.engine.friction * width**2 * coldness
-        current, resistance = reading.current()[0], float(drag @ (1 / measured))
-        from_current = math.hypot(2 * current.value, current.error) * current.error * resistance
-        found["entropy_production"] = Observable(
-            solution.entropy_production,
-            current.value**2 * resistance,
-            math.hypot(from_current, current.value**2 * spread(drag / measured**2)),
-            solution.current**2 * float(drag @ (1 / exact)),
-        )
+    if exact.all() and all(run.density.probability.all() for run in reading.runs[:2]):
+        found["entropy_production"] = _entropy_production(reading, solution)
     return found
+
+
+def _entropy_production(reading: Reading, solution: Solution) -> Observable:
+    """e_p = γJ² Σ (w/p) ∫dx/T over the bin, with w the bin width."""
+    engine, exact = reading.finest.engine, solution.density.probability
+    inside = (np.arange(exact.size * 64) + 0.5) / (exact.size * 64)
+    coldness = (1 / engine.thermal_energy.value(inside)).reshape(-1, 64).mean(axis=1)
+    drag = engine.friction * (engine.length / exact.size) ** 2 * coldness
+
+    def resistance_of(run: Simulation) -> Estimate:
+        bins = run.density
+        error = Estimate.mean_of(bins.groups @ (drag / bins.probability**2)).error
+        return Estimate(float(drag @ (1 / bins.probability)), error)
+
+    current, current_step_error = reading.current()
+    resistance, resistance_step_error = reading.extrapolate(resistance_of)
+    current_error = math.hypot(current.error, current_step_error)
+    return Observable(
+        solution.entropy_production,
+        current.value**2 * resistance.value,
+        math.hypot(
+            math.hypot(2 * current.value, current_error) * current_error * resistance.value,
+            current.value**2 * math.hypot(resistance.error, resistance_step_error),
+        ),
+        solution.current**2 * float(drag @ (1 / exact)),
+    )

@@ -6,7 +6,7 @@ The bias comes from the differences between the runs, never from the exact answe
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
@@ -78,6 +78,19 @@ class Reading:
         if np.abs(misfit).max() > _MISFIT:
             error *= float(np.linalg.norm(misfit)) / math.sqrt(max(values.size - 3, 1))
         return Estimate(limit, error), math.hypot(first / 4, second)
+
+    def extrapolate(self, measure: Callable[[Simulation], Estimate]) -> tuple[Estimate, float]:
+        """Any measure of a run at dt → 0, from the two finest, and the error of that extrapolation.
+
+        As for the current, the second is a quarter of the correction.
+        """
+        fine = measure(self.finest)
+        if len(self.runs) == 1:
+            return fine, 0.0
+        coarse, growth = measure(self.runs[1]), self.ratio ** self.orders[0]
+        bias = (coarse.value - fine.value) / (growth - 1)
+        noise = math.hypot(growth * fine.error, coarse.error) / (growth - 1)
+        return Estimate(fine.value - bias, noise), abs(bias) / 4
 
     def density_bias(self) -> float:
         """The distance of the finest histogram from its limit, judged by the one at 4 dt."""

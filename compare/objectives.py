@@ -5,8 +5,6 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-import numpy as np
-
 from analytic.stationary import solve
 from compare.ladder import Ladder
 from compare.measure import measure_current
@@ -14,7 +12,6 @@ from compare.stall import efficiency_at, measure_stall
 from heatengine.engine import Engine
 from heatengine.errors import InputError
 from sde.estimate import Estimate
-from sde.simulation import Simulation
 
 _BINS = 500  # so fine that binning adds at most about 1e-4 to an entropy
 
@@ -70,26 +67,12 @@ class Meter:
         )
         found = None
         for reading in ladder.settled_readings(self.max_seconds):
-            fine, coarse = (histogram_entropy(run) for run in reading.runs[:2])
-            # The bias is linear in dt. As for the current, a quarter of it stays in the error.
-            bias = (coarse.value - fine.value) / (reading.ratio - 1)
-            noise = math.hypot(reading.ratio * fine.error, coarse.error) / (reading.ratio - 1)
-            found = Estimate(fine.value - bias, math.hypot(noise, bias / 4))
+            entropy, step_error = reading.extrapolate(lambda run: run.density.entropy())
+            found = Estimate(entropy.value, math.hypot(entropy.error, step_error))
             if found.error <= error:
                 break
-            if ladder.can_refine and abs(bias) / 4 > noise:
+            if ladder.can_refine and step_error > entropy.error:
                 ladder.refine()
             else:
                 ladder.lengthen()
         return found
-
-
-def histogram_entropy(run: Simulation) -> Estimate:
-    """−Σ p ln(p/width), with the jackknife's error, and its correction for noise in the bins."""
-    groups = run.density.groups
-    count, width = len(groups), run.engine.length / groups.shape[1]
-    samples = np.vstack((groups.mean(axis=0), (groups.sum(axis=0) - groups) / (count - 1)))
-    entropies = -(samples * np.log(np.where(samples > 0, samples / width, 1))).sum(axis=1)
-    whole, without_one = entropies[0], entropies[1:]
-    value = count * whole - (count - 1) * without_one.mean()
-    return Estimate(float(value), float(without_one.std() * math.sqrt(count - 1)))

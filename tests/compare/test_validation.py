@@ -13,6 +13,7 @@ from scipy import stats
 
 from analytic.stationary import solve
 from compare import remarks
+from compare.evidence import observe
 from compare.ladder import Reading
 from compare.measure import measure_current
 from compare.validation import standard_cases, validate
@@ -21,6 +22,7 @@ from heatengine import custom, potentials
 from heatengine.engine import Engine
 from heatengine.errors import InputError, Interrupted
 from sde.estimate import Estimate
+from sde.simulation import simulate
 
 LIMIT = 4
 EXPONENTIAL = Engine(convention="anti-ito").override({"temperature.profile": "exponential"})
@@ -291,3 +293,22 @@ def test_the_true_distance_lies_between_the_bounds(true):
             < found.value + LIMIT * found.error
         )
         assert found.error < 0.002
+
+
+@pytest.mark.parametrize("order, ratio", [(1.0, 4), (1.0, 2), (0.5, 4)])
+def test_any_measure_is_extrapolated_at_the_order_of_its_scheme(order, ratio):
+    runs = tuple(SimpleNamespace(dt=ratio**rung) for rung in range(3))
+    reading = Reading(runs, (order, order + 0.5), ratio)
+    limit, step_error = reading.extrapolate(lambda run: Estimate(7 + 0.2 * run.dt**order, 0.01))
+    assert (limit.value, step_error) == pytest.approx((7, 0.05))
+    assert limit.error > 0.01
+
+
+def test_the_entropy_shown_is_free_of_the_bias_of_the_step():
+    runs = tuple(simulate(Engine(), dt=dt, time=60, seed=k) for k, dt in enumerate((5e-4, 2e-3)))
+
+    def score(*runs):
+        shown = observe(Reading(runs, (1.0, 1.5), 4), solve(Engine()))["shannon_entropy"]
+        return abs(shown.value - shown.binned) / shown.error
+
+    assert score(*runs) < LIMIT < score(runs[0])
