@@ -1,5 +1,6 @@
 """Python drops an exception raised in a callback from C, as Numba's compiler makes."""
 
+import json
 import subprocess
 import sys
 
@@ -30,3 +31,11 @@ def test_ctrl_c_inside_a_callback_still_stops_the_run(afterwards, tmp_path):
         [sys.executable, "-c", program], capture_output=True, text=True, cwd=tmp_path
     )
     assert (run.returncode, run.stderr) == (130, "Interrupted. There is no result yet.\n")
+
+
+def test_ctrl_c_during_the_first_imports_ends_as_any_other(tmp_path):
+    (tmp_path / "typer.py").write_text("raise KeyboardInterrupt")
+    command = [sys.executable, "-m", "thermoratchet", "solve", "--json"]
+    run = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path)
+    assert (run.returncode, run.stderr) == (130, "Interrupted.\n")
+    assert json.loads(run.stdout) == {"interrupted": True}
