@@ -13,6 +13,7 @@ from analytic.quadrature import interpolate
 from analytic.stall import stall
 from heatengine.checks import whole_number
 from heatengine.curve import Array
+from heatengine.defaults import BINS
 from heatengine.engine import Engine, require_engine
 from heatengine.errors import InputError
 from heatengine.results import Grid, Result, Summary
@@ -118,7 +119,7 @@ class Solution(Result):
         return remarks
 
 
-def solve(engine: Engine, bins: int = 40) -> Solution:
+def solve(engine: Engine, bins: int = BINS) -> Solution:
     """The stationary state, to about 1e-12, with the probabilities of `bins` equal bins."""
     require_engine(engine)
     bins = whole_number("bins", bins, 1, MOST_BINS)

@@ -16,6 +16,7 @@ from compare.neighbours import neighbours
 from compare.objectives import Meter
 from compare.validation import Validation, validate
 from compare.verdict import Verdict, combine, judge, threshold
+from heatengine.defaults import TOLERANCE
 from heatengine.engine import Engine
 from heatengine.results import Grid, Progress, Result, Summary, in_words
 from sde import limits
@@ -120,7 +121,7 @@ def confirm(
     problem: Problem,
     engine: Engine,
     *,
-    tolerance: float = 0.005,
+    tolerance: float = TOLERANCE,
     max_seconds: float = 30,
     family: int = 1,
     seed: int | None = None,

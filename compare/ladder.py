@@ -17,6 +17,7 @@ from analytic.weight import optimal_weight
 from compare.clock import Clock, TimeUpError
 from compare.verdict import distance
 from heatengine.checks import positive
+from heatengine.defaults import WALKERS
 from heatengine.engine import Engine
 from sde import timescales
 from sde.ensemble import Ensemble, Watcher
@@ -25,7 +26,7 @@ from sde.estimators import PRECISION
 from sde.landscape import Landscape
 from sde.layout import TALLY
 from sde.seeds import derive_seed
-from sde.simulation import ENOUGH_CROSSINGS, WALKERS, Simulation
+from sde.simulation import ENOUGH_CROSSINGS, Simulation
 from sde.weight import Weight
 
 _MISFIT = 4

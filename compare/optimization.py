@@ -10,6 +10,7 @@ from analytic import optimize as exact
 from analytic.optimum import Optimum
 from compare.verdict import Verdict
 from heatengine.checks import positive, share
+from heatengine.defaults import TOLERANCE
 from heatengine.engine import Engine, require_engine
 from heatengine.errors import Interrupted
 from heatengine.results import Progress, Summary
@@ -55,7 +56,7 @@ def optimize(
     hot: float | None = None,
     cold: float | None = None,
     validate: bool = False,
-    tolerance: float = 0.005,
+    tolerance: float = TOLERANCE,
     max_seconds: float = 30,
     seed: int | None = None,
     threads: int | None = None,

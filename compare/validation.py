@@ -11,6 +11,7 @@ from compare.case import Case, Terms, Trial
 from compare.verdict import Verdict, combine
 from heatengine import conventions as named
 from heatengine.checks import positive, share, whole_number
+from heatengine.defaults import BINS, DENSITY_TOLERANCE, MAX_SECONDS, TOLERANCE
 from heatengine.engine import Engine
 from heatengine.errors import InputError, Interrupted
 from heatengine.results import Grid, Progress, Result, Summary
@@ -149,13 +150,13 @@ def standard_cases(
 def validate(
     engine: Engine | Sequence[Engine] | None = None,
     *,
-    tolerance: float = 0.005,
-    density_tolerance: float = 0.01,
-    max_seconds: float = 60,
+    tolerance: float = TOLERANCE,
+    density_tolerance: float = DENSITY_TOLERANCE,
+    max_seconds: float = MAX_SECONDS,
     scheme: str = "euler",
     dt: float | None = None,
     simulate_as: str | float | None = None,
-    bins: int = 40,
+    bins: int = BINS,
     family: int = 1,
     seed: int | None = None,
     threads: int | None = None,

@@ -9,6 +9,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from heatengine.checks import positive, whole_number
+from heatengine.defaults import BINS, WALKERS
 from heatengine.engine import Engine
 from heatengine.errors import InputError, Interrupted
 from heatengine.results import Grid, Progress, Result, Summary
@@ -20,7 +21,6 @@ from sde.landscape import Landscape
 from sde.seeds import resolve_seed
 from sde.weight import Weight
 
-WALKERS = 4096
 ENOUGH_CROSSINGS = 500
 """With fewer whole turns, either way, an error bar on the current cannot be trusted."""
 
@@ -155,7 +155,7 @@ def simulate(
     walkers: int = WALKERS,
     time: float | None = None,
     burn_in: float | None = None,
-    bins: int = 40,
+    bins: int = BINS,
     scheme: str = "euler",
     weight: tuple[ArrayLike, ArrayLike] | None = None,
     seed: int | None = None,

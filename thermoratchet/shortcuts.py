@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any, overload
 
 from heatengine import potentials, temperatures
+from heatengine.defaults import BINS, WALKERS
 from heatengine.errors import InputError
 
 if TYPE_CHECKING:
@@ -37,10 +38,10 @@ def simulate(
     engine: Engine,
     *,
     dt: float | None = None,
-    walkers: int = 4096,
+    walkers: int = WALKERS,
     time: float | None = None,
     burn_in: float | None = None,
-    bins: int = 40,
+    bins: int = BINS,
     scheme: str = "euler",
     control_variate: bool = False,
     seed: int | None = None,

@@ -12,6 +12,7 @@ from analytic.stationary import OBSERVABLES
 from compare.studies.discrimination import SCORE, Measurement
 from compare.verdict import Verdict
 from heatengine import conventions
+from heatengine.defaults import DENSITY_TOLERANCE, TOLERANCE
 from heatengine.results import Grid, in_words
 
 if TYPE_CHECKING:
@@ -21,7 +22,6 @@ INVARIANT = ("affinity", "stall_force", "efficiency")
 """These are integrals of U′/T and U′ alone, so the same in every convention."""
 
 _NAMED = {0.0: "anti-Itô, a = 0", 0.5: "Strat., a = ½", 1.0: "Itô, a = 1"}
-_NOTICEABLE_CURRENT, _NOTICEABLE_DENSITY = 0.005, 0.01  # the default tolerances of `validate`
 
 
 def answer(study: ConventionStudy) -> str:
@@ -32,7 +32,7 @@ def answer(study: ConventionStudy) -> str:
         return (
             "The convention does not matter: the temperature is uniform, so nothing depends on a."
         )
-    matters = current > _NOTICEABLE_CURRENT or density > _NOTICEABLE_DENSITY
+    matters = current > TOLERANCE or density > DENSITY_TOLERANCE
     return (
         f"The convention {'matters' if matters else 'hardly matters'}: as a goes from 0 to 1, the "
         f"current varies by {_percent(current)} and the density moves by {density:.2g} in total "

@@ -13,6 +13,7 @@ from compare.studies.trend import MARGIN, Trend, fit_power_law, largest_dt
 from compare.verdict import distance
 from heatengine.checks import positive, share, whole_number
 from heatengine.curve import Array
+from heatengine.defaults import BINS, DENSITY_TOLERANCE, TOLERANCE, WALKERS
 from heatengine.engine import Engine, require_engine
 from heatengine.errors import InputError, Interrupted
 from heatengine.results import Grid, Progress, Result, Summary
@@ -21,7 +22,7 @@ from sde.estimate import Estimate
 from sde.estimators import PRECISION
 from sde.landscape import SCHEMES, Landscape
 from sde.seeds import derive_seed, resolve_seed
-from sde.simulation import ENOUGH_CROSSINGS, WALKERS, Simulation, blind_spot, simulate
+from sde.simulation import ENOUGH_CROSSINGS, Simulation, blind_spot, simulate
 
 QUANTITIES = ("current", "density")
 
@@ -188,11 +189,11 @@ def convergence(
     engine: Engine,
     *,
     dt: Sequence[float] | None = None,
-    tolerance: float = 0.005,
-    density_tolerance: float = 0.01,
+    tolerance: float = TOLERANCE,
+    density_tolerance: float = DENSITY_TOLERANCE,
     walkers: int = WALKERS,
     time: float | None = None,
-    bins: int = 40,
+    bins: int = BINS,
     seed: int | None = None,
     threads: int | None = None,
     progress: Progress | None = None,

@@ -4,6 +4,7 @@ from typing import Annotated
 
 from typer import Option
 
+from heatengine.defaults import BINS, DENSITY_TOLERANCE, TOLERANCE, WALKERS
 from thermoratchet.options import Bins, EngineFlags, Seed, Threads, parse_count
 from thermoratchet.output import FolderOutput
 from thermoratchet.terminal import show_progress
@@ -20,18 +21,18 @@ def convergence(
     ] = None,
     tolerance: Annotated[
         float, Option(metavar="SHARE", help="Relative bias allowed in the current.")
-    ] = 0.005,
+    ] = TOLERANCE,
     density_tolerance: Annotated[
         float, Option(metavar="SHARE", help="Total variation distance allowed in the density.")
-    ] = 0.01,
+    ] = DENSITY_TOLERANCE,
     walkers: Annotated[
         int, Option(metavar="N", parser=parse_count, help="Independent particles.")
-    ] = 4096,
+    ] = WALKERS,
     time: Annotated[
         float | None,
         Option(metavar="SPAN", help=f"Time for each walker at the finest step. {_CHOSEN}"),
     ] = None,
-    bins: Bins = 40,
+    bins: Bins = BINS,
     seed: Seed = None,
     threads: Threads = None,
 ) -> None:

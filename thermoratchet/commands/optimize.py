@@ -7,6 +7,7 @@ from typing import Annotated
 
 from typer import Context, Option
 
+from heatengine.defaults import TOLERANCE
 from heatengine.errors import InputError
 from thermoratchet.options import EngineFlags, Seed, Threads, parse_count
 from thermoratchet.output import Output
@@ -45,7 +46,7 @@ def optimize(
     ] = False,
     tolerance: Annotated[
         float, Option(metavar="SHARE", help="For --validate: the relative difference that counts.")
-    ] = 0.005,
+    ] = TOLERANCE,
     max_seconds: Annotated[
         float, Option(metavar="S", help="For --validate: time for each design simulated.")
     ] = 30,

@@ -4,6 +4,7 @@ from typing import Annotated
 
 from typer import Option
 
+from heatengine.defaults import BINS, WALKERS
 from thermoratchet.options import Bins, EngineFlags, Scheme, Seed, Threads, parse_count
 from thermoratchet.output import FolderOutput
 from thermoratchet.terminal import show_progress
@@ -17,14 +18,14 @@ def simulate(
     dt: Annotated[float | None, Option(metavar="STEP", help=f"Time step. {_CHOSEN}")] = None,
     walkers: Annotated[
         int, Option(metavar="N", parser=parse_count, help="Independent particles.")
-    ] = 4096,
+    ] = WALKERS,
     time: Annotated[
         float | None, Option(metavar="SPAN", help=f"Time for each walker after burn-in. {_CHOSEN}")
     ] = None,
     burn_in: Annotated[
         float | None, Option(metavar="SPAN", help=f"Time discarded at the start. {_CHOSEN}")
     ] = None,
-    bins: Bins = 40,
+    bins: Bins = BINS,
     scheme: Scheme = "euler",
     control_variate: Annotated[
         bool,

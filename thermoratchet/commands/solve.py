@@ -1,10 +1,11 @@
 """`thermoratchet solve`."""
 
+from heatengine.defaults import BINS
 from thermoratchet.options import Bins, EngineFlags
 from thermoratchet.output import FolderOutput
 
 
-def solve(flags: EngineFlags, out: FolderOutput, bins: Bins = 40) -> None:
+def solve(flags: EngineFlags, out: FolderOutput, bins: Bins = BINS) -> None:
     """Compute the exact stationary state.
 
     Gives the current, stall force, efficiency, power, entropies, effective diffusion and density.

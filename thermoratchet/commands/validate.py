@@ -4,6 +4,7 @@ from typing import Annotated
 
 from typer import Option
 
+from heatengine.defaults import DENSITY_TOLERANCE, MAX_SECONDS, TOLERANCE
 from thermoratchet.options import EngineFamilyFlags, Scheme, Seed, Threads
 from thermoratchet.output import FolderOutput
 from thermoratchet.terminal import show_progress
@@ -14,13 +15,13 @@ def validate(
     out: FolderOutput,
     tolerance: Annotated[
         float, Option(metavar="SHARE", help="Relative difference allowed in the current.")
-    ] = 0.005,
+    ] = TOLERANCE,
     density_tolerance: Annotated[
         float, Option(metavar="SHARE", help="Total variation distance allowed in the density.")
-    ] = 0.01,
+    ] = DENSITY_TOLERANCE,
     max_seconds: Annotated[
         float, Option(metavar="S", help="Time for each case, after which it is inconclusive.")
-    ] = 60,
+    ] = MAX_SECONDS,
     scheme: Scheme = "euler",
     dt: Annotated[
         float | None,
