@@ -17,6 +17,7 @@ from heatengine.errors import InputError, Interrupted
 from heatengine.results import Grid, Progress, Result, Summary
 from sde import limits
 from sde.estimate import Estimate
+from sde.landscape import scheme_name
 from sde.seeds import derive_seed, resolve_seed
 
 PROFILES = ("piecewise", "linear", "exponential")
@@ -188,7 +189,7 @@ def validate(
         tolerance=share("tolerance", tolerance),
         density_tolerance=share("density_tolerance", density_tolerance),
         max_seconds=positive("max_seconds", max_seconds),
-        scheme=scheme,
+        scheme=scheme_name(scheme),
         dt=dt,
         bins=whole_number("bins", bins, 2, limits.MOST_BINS),
         simulate_as=None if simulate_as is None else named.parse(simulate_as),

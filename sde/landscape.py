@@ -14,9 +14,9 @@ from functools import cached_property
 
 import numpy as np
 
+from heatengine.checks import known_name
 from heatengine.curve import Array
 from heatengine.engine import Engine
-from heatengine.errors import InputError
 
 SCHEMES = ("euler", "plain")
 FINEST_CELLS = 2**16
@@ -24,6 +24,10 @@ FINEST_CELLS = 2**16
 _MESH_INTERVALS = 8192
 _MESH_LOG_STEP = 2e-3
 _NEGLIGIBLE_SKEW = 1e-9
+
+
+def scheme_name(given: str) -> str:
+    return known_name("scheme", given, SCHEMES)
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,8 +49,7 @@ class Landscape:
 
     @classmethod
     def of(cls, engine: Engine, scheme: str) -> Landscape:
-        if scheme not in SCHEMES:
-            raise InputError(f"scheme is {scheme!r}, which is unknown. Use 'euler' or 'plain'.")
+        scheme = scheme_name(scheme)
         knots = np.union1d(engine.thermal_energy.knots, engine.potential_energy.knots)
         fractions = _mesh(engine, knots)
         widths = np.diff(fractions)

@@ -177,7 +177,7 @@ def simulate(
     timescales.check_step(landscape, dt)
     mixing = timescales.mixing_time(landscape)
     time, burn_in = _durations(time, burn_in, mixing, dt, walkers)
-    notes = blind_spot(engine, scheme)
+    notes = blind_spot(engine, landscape.scheme)
     if burn_in < mixing:
         notes += (
             f"Walkers need a time of about {mixing:.2g} to forget their start, and the burn-in was "

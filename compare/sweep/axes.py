@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from heatengine import conventions
-from heatengine.checks import finite, unknown, whole_number
+from heatengine.checks import finite, known_name, unknown, whole_number
 from heatengine.errors import InputError
 from heatengine.overrides import KEYS, SECTION_KEYS, unknown_key
 
@@ -25,6 +25,7 @@ _NAME_KEYS = {"shape", "profile", "formula", "file"}
 _COLUMN_KEYS = {"column", "x_column"}
 _LIST_KEYS = {"breaks", "x", "values"}
 _RANGE_KEYS = ("from", "to", "points", "scale")
+_SCALES = ("linear", "log", "logarithmic")
 _EXAMPLE = "a list such as [1, 2, 4], or a range such as {from = 1, to = 8, points = 15}"
 
 
@@ -109,18 +110,16 @@ def _range(key: str, given: Mapping[str, Any]) -> list[float]:
         raise InputError(f"The range of {key} has no {missing[0]!r}. Give {_EXAMPLE}.")
     first, last = (finite(f"{key}: {end!r}", given[end]) for end in ("from", "to"))
     points = whole_number(f"{key}: 'points'", given["points"], 2, MOST_POINTS)
-    scale = given.get("scale", "linear")
+    scale = known_name(f"The scale of {key}", given.get("scale", "linear"), _SCALES)
     if scale == "linear":
         values = np.linspace(first, last, points)
         values[np.abs(values) < 1e-15 * max(abs(first), abs(last))] = 0
-    elif scale in ("log", "logarithmic"):
+    else:
         if min(first, last) <= 0 <= max(first, last):
             raise InputError(
                 f"The range of {key} goes from {first:g} to {last:g}, but a logarithmic range "
                 "cannot reach or cross 0. Move that end, or use a linear range."
             )
         values = np.geomspace(first, last, points)
-    else:
-        raise unknown(f"scale of {key}:", scale, ("linear", "log"))
     # Rounded, so that 0.3 is the 0.3 that a user would type or look for, on every machine.
     return [float(f"{value:.13g}") for value in values]

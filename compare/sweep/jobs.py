@@ -5,17 +5,18 @@ from __future__ import annotations
 from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, field_validator
 
-from analytic.design.problem import FEWEST_CELLS, MOST_CELLS, OBJECTIVES
+from analytic.design.problem import FEWEST_CELLS, MOST_CELLS, OBJECTIVES, VARIABLES
 from heatengine import conventions
 from heatengine.checks import known_name, unknown
 from heatengine.engine import Engine
 from heatengine.errors import InputError
 from heatengine.results import Progress
 from sde import limits
+from sde.landscape import scheme_name
 
 if TYPE_CHECKING:
     from compare.validation import Validation
@@ -25,7 +26,9 @@ Row = dict[str, Any]
 _Positive = Annotated[float, Field(gt=0)]
 _Share = Annotated[float, Field(gt=0, lt=1)]
 _Bins = Annotated[int, Field(ge=2, le=limits.MOST_BINS)]
-_Scheme = Literal["euler", "plain"]
+_Scheme = Annotated[str, AfterValidator(scheme_name)]
+_Objective = Annotated[str, AfterValidator(lambda name: known_name("objective", name, OBJECTIVES))]
+_Variable = Annotated[str, AfterValidator(lambda name: known_name("over", name, VARIABLES))]
 
 
 @dataclass(frozen=True)
@@ -155,8 +158,8 @@ def _validation_row(validation: Validation) -> Row:
 class Optimize(Job):
     name = "optimize"
 
-    objective: str = "current"
-    over: list[Literal["temperature", "barrier", "load"]] = Field(["temperature"], min_length=1)
+    objective: _Objective = "current"
+    over: list[_Variable] = Field(["temperature"], min_length=1)
     smoothness: Annotated[float, Field(ge=0)] | None = None
     fixed_ends: bool | None = None
     monotone: bool | None = None
@@ -165,11 +168,6 @@ class Optimize(Job):
     tolerance: _Share | None = None
     max_seconds: _Positive | None = None
     validated: bool | None = Field(None, alias="validate")  # pydantic keeps `validate` for itself
-
-    @field_validator("objective")
-    @classmethod
-    def _objective(cls, given: str) -> str:
-        return known_name("objective", given, OBJECTIVES)
 
     @field_validator("over", mode="before")
     @classmethod
@@ -218,8 +216,7 @@ JOBS: dict[str, type[Job]] = {job.name: job for job in (Solve, Simulate, Validat
 
 def read_job(name: object, options: Mapping[str, Any]) -> Job:
     """The job of a `[run]` table. Options may be spelled with the hyphens of the command line."""
-    if not isinstance(name, str) or name not in JOBS:
-        raise unknown("job", name, JOBS)
+    name = known_name("run.job", name, JOBS)
     known = [field.alias or key for key, field in JOBS[name].model_fields.items()]
     spelled = {key.replace("-", "_"): value for key, value in options.items()}
     for key in spelled.keys() - known:
@@ -228,7 +225,9 @@ def read_job(name: object, options: Mapping[str, Any]) -> Job:
         return JOBS[name].model_validate(spelled)
     except ValidationError as error:
         fault = error.errors()[0]
-        cause = fault["msg"].removeprefix("Value error, ").replace("Input should", "It should")
+        if isinstance(own := fault.get("ctx", {}).get("error"), InputError):
+            raise InputError(f"[run]: {own}") from None
+        cause = fault["msg"].replace("Input should", "It should")
         raise InputError(
             f"run.{fault['loc'][0]} is {fault['input']!r}. {cause.rstrip('.')}."
         ) from None

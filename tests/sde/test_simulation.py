@@ -153,7 +153,7 @@ def test_the_smallest_run_is_finite():
         ({"burn_in": -1}, "burn_in is -1"),
         ({"threads": 0}, "threads is 0"),
         ({"seed": -1}, "seed is -1"),
-        ({"scheme": "milstein"}, "'euler' or 'plain'"),
+        ({"scheme": "milstein"}, "one of euler, plain"),
         ({"weight": ([0, 1], [1, np.nan])}, "weight must be"),
     ],
 )

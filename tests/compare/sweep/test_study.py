@@ -11,6 +11,7 @@ import thermoratchet as tr
 from analytic.design.candidate import Candidate
 from compare.sweep.axes import read_axes
 from compare.sweep.jobs import Solve
+from compare.sweep.study import load_study
 
 EXAMPLES = Path(__file__).parents[3] / "examples" / "studies"
 QUICK = {"job": "simulate", "walkers": 256, "time": 0.2, "burn_in": 0.1, "dt": 1e-3}
@@ -26,6 +27,18 @@ QUICK = {"job": "simulate", "walkers": 256, "time": 0.2, "burn_in": 0.1, "dt": 1
 )
 def test_ranges_give_the_numbers_that_a_person_would_type(given, values):
     assert read_axes({"load": given}) == {"load": values}
+
+
+def test_the_case_of_a_name_does_not_matter(write):
+    text = (
+        '[sweep]\nload = {{from = 0.1, to = 1, points = 3, scale = "{}"}}\n'
+        '[run]\njob = "{}"\nscheme = "{}"\n'
+    )
+    typed, plain = (
+        load_study(write(text.format(*names))).to_dict()
+        for names in (("Log", "SIMULATE", "Plain"), ("log", "simulate", "plain"))
+    )
+    assert typed == plain
 
 
 def test_every_combination_is_solved_with_the_last_key_fastest(write):
@@ -57,7 +70,7 @@ def test_every_combination_is_solved_with_the_last_key_fastest(write):
         ("[sweep]\nload = {from = 0, to = 1, points = 3, scale = 'log'}", "cannot reach"),
         ("[sweep]\nload = {from = 0, to = 1, points = 1e12}", "limits"),
         ("[sweep]\nload={from=0,to=1,points=2000}\nlength={from=1,to=2,points=2000}", "4,000,000"),
-        ("[sweep]\nload = [0]\n[run]\njob = 'simulat'", "Did you mean 'simulate'"),
+        ("[sweep]\nload = [0]\n[run]\njob = 'simulat'", "Did you mean simulate"),
         ("[sweep]\nload = [0]\n[run]\nwalkers = 9", "option of the solve job"),
         ("[sweep]\nload = [0]\n[run]\njob = 'validate'\ntolerance = 5", "run.tolerance is 5"),
         ("[sweep]\nload = [0]\n[run]\njob = 'optimize'\nobjective = 'powr'", "power"),
