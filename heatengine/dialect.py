@@ -18,6 +18,7 @@ _NUMBER = re.compile(
     r"|[+-]?(?:inf|infinity|nan)",
     re.IGNORECASE | re.ASCII,
 )
+_MISTYPED = re.compile(r"[Oo]|(?=.*\d)[-+\d.,OoIl]+|[-+]?\d*[.,]\d+\w?")
 _MISSING = {"", "na", "n/a", "#n/a", "null", "none"}
 _UNIT = re.compile(r"[(\[].*[)\]]|[mcnuµμp]?[ms]|Å|K|°C|eV|k?J(/mol)?|kcal/mol|rad|deg|-")
 
@@ -99,7 +100,7 @@ def detect(head: Sequence[Line]) -> Dialect | None:
             if "," in cell and number(cell) is not None
         ),
         first_line=head[start][0],
-        header=_header(above, delimiter, width, numeric),
+        header=_header(above, delimiter, width, numeric, _is_numbered(rows[start:])),
     )
 
 
@@ -138,10 +139,12 @@ def _first_row(rows: Sequence[list[str]], numeric: Sequence[int], width: int) ->
         return start + 1
     while start and is_damaged(rows[start - 1]):
         start -= 1
-    # Under a full header, a row with a bad x is data too.
-    if start >= 2 and len(rows[start - 1]) == len(rows[start - 2]) == width > 1:
-        named = all(cell and number(cell) is None for cell in rows[start - 2])
-        if named and all(number(cell) is not None for cell in rows[start - 1][1:]):
+    # A row with a bad x is data too, if the x is nearly a number or a full header stands above.
+    if start and len(row := rows[start - 1]) == width > 1:
+        above = rows[start - 2] if start >= 2 else []
+        named = len(above) == width and all(cell and number(cell) is None for cell in above)
+        mistyped = _MISTYPED.fullmatch(row[0])
+        if (named or mistyped) and all(number(cell) is not None for cell in row[1:]):
             start -= 1
     return start
 
@@ -152,8 +155,13 @@ def _is_default_header(rows: Sequence[list[str]]) -> bool:
     return len(rows) > 2 and len(counting) > 1 and rows[0] == counting and rows[1][0] == "0.0"
 
 
+def _is_numbered(rows: Sequence[list[str]]) -> bool:
+    first = [row[0] for row in rows]
+    return any(first == [str(i + k) for i in range(len(rows))] for k in (0, 1))
+
+
 def _header(
-    above: Sequence[str], delimiter: str | None, width: int, numeric: Sequence[int]
+    above: Sequence[str], delimiter: str | None, width: int, numeric: Sequence[int], numbered: bool
 ) -> tuple[str, ...]:
     if not above:
         return ()
@@ -163,8 +171,8 @@ def _header(
     if last:
         return last
     cells = tuple(split(above[-1], delimiter))
-    if above[-1].startswith('"') and len(cells) == width - 1 > 1:
-        return ("", *cells)  # R leaves its column of row numbers unnamed.
+    if (numbered or above[-1].startswith('"')) and len(cells) == width - 1 > 1:
+        return ("", *cells)  # R and pandas leave their column of row numbers unnamed.
     return cells if delimiter == "," and 2 * len(cells) == width > 2 else ()
 
 

@@ -89,7 +89,8 @@ def potential_curve(shape: Shape, length: float) -> Curve:
             raise _open_ends(f" in {shape.rows.source}", *ends, length, height, tabulated=True)
         shape = replace(shape, rows=replace(shape.rows, values=np.append(values[:-1], values[0])))
     curve = _curve("potential", shape, length)
-    for s, left, right in zip(*curve.jumps(), strict=True):
+    # The seam comes last, since a jump inside also parts the ends.
+    for s, left, right in sorted(zip(*curve.jumps(), strict=True), key=lambda jump: jump[0] == 0):
         if s == 0 and not isinstance(shape, Table):
             raise _open_ends(
                 "", right, left, length, curve.maximum - curve.minimum, tabulated=False
@@ -171,9 +172,10 @@ def notes(engine: Engine) -> Iterator[str]:
         seam, after, before = 0.0, curve.value(0), curve.value(1)
         jumps = 0 in curve.jumps()[0]
     if jumps:
+        digits = 6 if abs(after / before - 1) > 1e-4 else 12
         yield (
-            f"The ends of the temperature differ, so it jumps from {before:.6g} to {after:.6g} "
-            f"at the seam, x = {seam:g}."
+            f"The ends of the temperature differ, so it jumps from {before:.{digits}g} to "
+            f"{after:.{digits}g} at the seam, x = {seam:g}."
         )
     if not np.allclose([engine.cold, engine.hot], [curve.minimum, curve.maximum], 1e-6, 0):
         yield f"hot and cold only bound the optimiser: they do not change the {profile.name}."

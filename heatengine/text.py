@@ -40,7 +40,10 @@ def open_binary(path: Path, max_bytes: int) -> Iterator[BinaryIO]:
             stream.seek(0)
             yield stream
     except FileNotFoundError:
-        raise InputError(f"{path}: no such file. Check the name and the folder.") from None
+        hint = "Check the name and the folder."
+        if not str(path).isprintable():
+            hint = 'In "quotes", TOML reads \\t, \\n and the like as one character: write / for \\.'
+        raise InputError(f"{path}: no such file. {hint}") from None
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Name a readable file.") from None
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from heatengine.custom import read_table, table
+from heatengine.custom import formula, read_table, table
 from heatengine.engine import Engine
 from heatengine.errors import InputError
 from heatengine.tables import read_columns
@@ -43,6 +43,8 @@ SAME = {
     "value first": "T,x\n300.5,0\n1250,0.25\n310,1.5",
     "labels": "x,where,T\n0,left,300.5\n0.25,top,1250\n1.5,right,310",
     "pandas index": ",x,T\n0,0,300.5\n1,0.25,1250\n2,1.5,310",
+    "pandas printout": "      x       T\n0  0.00   300.5\n1  0.25  1250.0\n2  1.50   310.0",
+    "column named by a number": "x,300\n" + BODY,
     "pandas default header": "0,1\n0.0,300.5\n0.25,1250.0\n1.5,310.0",
     "r": '"pos" "T"\n"1" 0 300.5\n"2" 0.25 1250\n"3" 1.5 310',
     "cut along x": "% X   Y   T (K) @ t=1\n0 0 300.5\n0.25 0 1250\n1.5 0 310",
@@ -66,6 +68,7 @@ def test_resaved_table_reads_the_same(saved, form):
         (CLEAN.replace("0.25", "#N/A"), "line 3: x is nan"),
         (BODY.replace("300.5", "3OO"), "line 1: '3OO'"),
         (CLEAN.replace("\n0,", "\nO,"), "line 2: 'O'"),
+        ("O.0" + BODY[1:], "line 1: 'O.0'"),
         (CLEAN + "1,305\n", "line 5: x turns back"),
         (CLEAN + "1.5,5\n1.5,6\n", "line 6: .*three different values"),
         (CLEAN + "2\n", "line 5: .*1 cell"),
@@ -146,3 +149,15 @@ def test_end_is_snapped_only_if_it_misses_by_rounding():
 def test_tables_that_do_not_fit_a_ring(fields, message):
     with pytest.raises(InputError, match=message):
         Engine(**fields)
+
+
+def test_a_backslash_that_toml_has_eaten_is_named(tmp_path):
+    with pytest.raises(InputError, match=r"no such file.*write / for"):
+        read_table(tmp_path / "data\temp.csv")
+
+
+def test_a_jump_in_the_potential_is_not_taken_for_a_tilt():
+    with pytest.raises(InputError, match=r"jumps from 1 to 0 at x = 0\.5"):
+        Engine(potential=table([0, 0.5, 0.5, 0.9], [1, 1, 0, 0]), length=1)
+    with pytest.raises(InputError, match=r"jumps from 1 to 0 at x = 0\.5"):
+        Engine(potential=formula("where(x < 0.5, 1, 0)"))
