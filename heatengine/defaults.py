@@ -11,3 +11,9 @@ DENSITY_TOLERANCE = 0.01
 
 MAX_SECONDS = 60
 """For one case of a validation."""
+
+# Those of `check` leave room for the noise of a few million samples and an ordinary step bias.
+CHECK_TOLERANCE = 0.3
+CHECK_DENSITY_TOLERANCE = 0.04
+CHECK_CONVENTION_TOLERANCE = 0.2
+CHECK_BINS = 20

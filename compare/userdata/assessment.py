@@ -14,6 +14,13 @@ from heatengine.engine import Engine
 from heatengine.results import Grid, Result, Summary
 from sde.estimate import Estimate
 
+LABELS = {
+    "current": "current",
+    "density": "density distance",
+    "moves": "squared move",
+    "convention": "convention a",
+}
+
 
 @dataclass(frozen=True)
 class Finding:
@@ -24,6 +31,12 @@ class Finding:
     error: float
     tolerance: float
     verdict: Verdict
+    floor: float = 0.0
+    """How much of the difference noise alone would make."""
+
+    def is_resolved(self, z: float) -> bool:
+        """Whether the difference is more than noise, be it inside the tolerance or not."""
+        return abs(self.value - self.exact) - self.floor > z * self.error
 
     def to_dict(self) -> dict[str, Any]:
         measured = math.isfinite(self.value)
@@ -85,7 +98,8 @@ class Assessment(Result):
             name = f"too uncertain to choose between {', '.join(names[:-1])} and {names[-1]}"
         else:
             name = names[0] if names else "none of the named conventions"
-        link = "but" if self.checks["convention"].verdict == Verdict.DISAGREE else "and"
+        found = self.checks["convention"]
+        link = "but" if found.verdict != Verdict.AGREE and found.is_resolved(self.z) else "and"
         return f"{declared}, {link} the data fit a = {self.best_a}: {name}."
 
     def to_dict(self) -> dict[str, Any]:
@@ -107,10 +121,9 @@ class Assessment(Result):
         return [{"check": name, **finding.to_dict()} for name, finding in self.checks.items()]
 
     def summary(self) -> Summary:
-        labels = {"current": "current", "density": "density distance", "convention": "convention a"}
         rows = [
             [
-                labels[name],
+                LABELS[name],
                 f"{found.exact:.4g}",
                 str(Estimate(found.value, found.error))
                 if math.isfinite(found.value)
@@ -121,11 +134,5 @@ class Assessment(Result):
             for name, found in self.checks.items()
         ]
         notes = [f"Data: {self.source}.", *self.notes]
-        if not self.some_convention_fits:
-            notes.append(
-                "Halve the step and see whether the differences shrink. If they stay, look at the "
-                "noise √(2T dt/γ), the sign of the load, the units, and any jump in temperature, "
-                "where a drift term T′ cannot set the convention."
-            )
         grid = Grid("Checks", ["", "expected", "data", "tolerance", "verdict"], rows)
         return Summary(f"{self.verdict}: {self.diagnosis}", [grid], notes)

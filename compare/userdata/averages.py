@@ -10,8 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from compare.userdata.chain import squared_chord
 from compare.userdata.samples import Trajectories, row_chunks
-from compare.userdata.scales import require_matching_scales
+from compare.userdata.scales import require_matching_scales, rounding_of
+from compare.userdata.winding import Winding
 from heatengine.curve import Array
 from heatengine.engine import Engine
 from heatengine.errors import InputError
@@ -31,6 +33,9 @@ class Averages:
     edges: Array
     density: Array
     current: Array | None
+    moves: Array | None = None
+    """Each group's mean squared move over a time of `lag`, in periods: see `squared_chord`."""
+    lag: float = 0.0
     time: float = 0.0
     """The time observed after the burn-in, summed over walkers."""
     burn_in: float = 0.0
@@ -56,8 +61,9 @@ def average_trajectories(
     """
     length, interval = engine.length, data.interval
     frames, walkers = data.positions.shape
-    require_matching_scales(data, engine, speed, bins)
-    _refuse_copies(data.positions)
+    rounding, random = rounding_of(data, length, bins), np.random.default_rng(0)
+    require_matching_scales(data, engine, speed)
+    _refuse_copies(data.positions, length)
     relaxation = max(relaxation, _correlation_frames(data.positions, length) * interval)
     if burn_in is None:
         burn_in = BURN_IN_RELAXATIONS * relaxation
@@ -80,27 +86,30 @@ def average_trajectories(
         skip = min(skip, frames // 2)
     kept = data.positions[skip:]
 
-    wrapped = float(kept.max()) - float(kept.min()) <= length * (1 + 1e-4)
-    obstacle = _why_uncountable(kept, interval, engine, speed, wrapped)
-    if obstacle and reliable:
-        notes.append(obstacle)
+    winding = Winding.of(kept, interval, engine, speed)
+    if winding.obstacle and reliable:
+        notes.append(winding.obstacle)
 
+    lag = _lag_frames(engine, interval, (len(kept) - 1) // (4 * blocks))
     teams = np.linspace(0, walkers, min(walkers, GROUPS) + 1).astype(int)
     spans = np.linspace(0, len(kept) - 1, blocks + 1).astype(int)
-    counts, turns, times = [], [], []
+    counts, turns, times, moves = [], [], [], []
     for low, high in pairwise(teams):
         for start, stop in pairwise(spans):
             # Neighbouring blocks share a frame, so that no step between them is lost.
             part = kept[start : stop + 1, low:high]
-            counts.append(_count(part[1:] if start else part, length, bins))
-            turns.append(_turns(part, length, wrapped))
+            counts.append(_count(part[1:] if start else part, length, bins, rounding, random))
+            turns.append(winding.turns(part))
+            moves.append(_squared_moves(part[::lag], length))
             times.append((stop - start) * (high - low) * interval)
         if progress:
             progress(high / walkers, "averaging the trajectories")
     return Averages(
         edges=np.linspace(0, length, bins + 1),
         density=_ratios(np.array(counts), np.sum(counts, axis=1, keepdims=True)),
-        current=None if obstacle else _ratios(np.array(turns), np.array(times)),
+        current=None if winding.obstacle else _ratios(np.array(turns), np.array(times)),
+        moves=_ratios(*np.array(moves).T) if len(kept) > 1 else None,
+        lag=lag * interval,
         time=float(np.sum(times)),
         burn_in=skip * interval,
         reliable=reliable,
@@ -114,45 +123,29 @@ def _ratios(totals: Array, sizes: Array) -> Array:
     return ratio + (totals - ratio * sizes) / sizes.mean()
 
 
-def _count(positions: NDArray[Any], length: float, bins: int) -> Array:
+def _count(
+    positions: NDArray[Any], length: float, bins: int, rounding: float, random: np.random.Generator
+) -> Array:
     counts = np.zeros(bins)
     for _, chunk in row_chunks(positions):
+        if rounding:  # or every position that rounds onto an edge would go to the bin above
+            chunk = chunk + rounding * (random.random(chunk.shape) - 0.5)
         cells = (np.floor(chunk.ravel() * (bins / length)) % bins).astype(np.intp)
         counts += np.bincount(cells, minlength=bins)
     return counts
 
 
-def _turns(positions: NDArray[Any], length: float, wrapped: bool) -> float:
-    turns = float(np.sum(positions[-1].astype(float) - positions[0])) / length
-    if wrapped:
-        for _, chunk in row_chunks(positions, overlap=1):
-            turns -= float(np.rint(np.diff(chunk, axis=0) / length).sum())
-    return turns
+def _squared_moves(positions: NDArray[Any], length: float) -> tuple[float, int]:
+    """The sum of the squared moves between these frames, and their number."""
+    chunks = row_chunks(positions, overlap=1)
+    total = sum(float(squared_chord(np.diff(chunk, axis=0) / length).sum()) for _, chunk in chunks)
+    return total, positions[1:].size
 
 
-def _why_uncountable(
-    positions: NDArray[Any], interval: float, engine: Engine, speed: float, wrapped: bool
-) -> str | None:
-    """Wrapped positions tell the turns only if no walker goes half a period between frames."""
-    if len(positions) < 2:
-        return "A single frame after the burn-in shows no current."
-    if not wrapped:
-        return None
-    long_steps = 0
-    for _, chunk in row_chunks(positions, overlap=1):
-        steps = np.diff(chunk, axis=0) / engine.length
-        long_steps += int(np.count_nonzero(np.abs(steps - np.rint(steps)) > 0.4))
+def _lag_frames(engine: Engine, interval: float, most: int) -> int:
+    """Frames enough for moves of a thirtieth of a period, which rounded positions still show."""
     diffusion = engine.thermal_energy.maximum / engine.friction
-    # A normal step lies within 4 standard deviations, and within 3.2 all but 0.14% of the time.
-    reach = speed * interval + 4 * math.sqrt(2 * diffusion * interval)
-    if reach <= engine.length / 2 and long_steps <= 0.002 * positions[1:].size:
-        return None
-    safe = min(engine.length**2 / (200 * diffusion), interval / 2)
-    safe = min(safe, 0.1 * engine.length / speed) if speed else safe
-    return (
-        f"The positions lie within one period, as if wrapped, and frames {interval:.3g} apart are "
-        f"too sparse to count turns. Save unwrapped positions, or a frame every {safe:.2g}."
-    )
+    return math.ceil(min((engine.length / 30) ** 2 / (2 * diffusion * interval), max(most, 1)))
 
 
 def _correlation_frames(positions: NDArray[Any], length: float) -> float:
@@ -169,7 +162,7 @@ def _correlation_frames(positions: NDArray[Any], length: float) -> float:
     return lag - 1
 
 
-def _refuse_copies(positions: NDArray[Any]) -> None:
+def _refuse_copies(positions: NDArray[Any], length: float) -> None:
     """Walkers that share their noise merge, and would pass for independent evidence."""
     frames, walkers = positions.shape
     if frames < 32:
@@ -180,9 +173,12 @@ def _refuse_copies(positions: NDArray[Any]) -> None:
             "The positions never change, so these are not Brownian trajectories. "
             "Were they saved with too few digits?"
         )
-    distinct = np.unique(sample, axis=1).shape[1]
+    # Modulo the period, since one walker may have been saved both wrapped and unwrapped.
+    phases = np.exp(2j * np.pi / length * sample.astype(float))
+    alike = (phases.conj().T @ phases).real > len(sample) * math.cos(2 * math.pi * 1e-4)
+    distinct = int(np.count_nonzero(~np.tril(alike, -1).any(axis=1)))
     if distinct < min(walkers, 1024):
         raise InputError(
             f"Only {distinct} of the first {min(walkers, 1024)} walkers differ; the others are "
-            "copies. Give every walker its own random numbers."
+            "copies. Give every walker its own random numbers, and save each walker once."
         )

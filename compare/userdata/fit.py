@@ -31,21 +31,6 @@ def probabilities(engine: Engine, edges: Array) -> tuple[Solution, Array]:
     return solution, np.maximum(mass, 0) / mass.sum()
 
 
-def relaxation_time(engine: Engine, cells: int = 200) -> float:
-    """The inverse gap of (1/P) ∂ D P ∂, with P the stationary density and D = T/γ.
-
-    That is the symmetric part of the generator, so no correlation decays more slowly.
-    """
-    mass = np.maximum(solve(engine, bins=cells).density.probability, _TINY)
-    diffusion = engine.thermal_energy.value((np.arange(cells) + 0.5) / cells) / engine.friction
-    resistance = 1 / (mass * diffusion)
-    link = 2 / (resistance + np.roll(resistance, -1)) * (cells / engine.length) ** 2
-    root = np.sqrt(mass)
-    forward = np.roll(np.diag(link / root / np.roll(root, -1)), 1, axis=1)
-    rates = np.linalg.eigvalsh(np.diag((link + np.roll(link, 1)) / mass) - forward - forward.T)
-    return 1 / max(float(rates[1]), 1e-14 * float(rates[-1]))
-
-
 @dataclass(frozen=True, eq=False)
 class Family:
     """One landscape solved at each of `CONVENTIONS`, with `probability[convention, bin]`."""

@@ -11,14 +11,16 @@ import numpy as np
 from scipy.special import stdtrit
 
 from analytic.stationary import Solution, solve
+from compare.userdata.advice import advise
 from compare.userdata.assessment import Assessment, Finding
 from compare.userdata.averages import Averages, average_trajectories
-from compare.userdata.fit import Family, probabilities, relaxation_time
-from compare.userdata.histograms import average_histogram, histogram_errors
+from compare.userdata.chain import Chain, expected_squared_move
+from compare.userdata.fit import Family, probabilities
+from compare.userdata.histograms import average_histogram
 from compare.userdata.reading import read_data
 from compare.userdata.samples import Histogram, Trajectories
 from compare.verdict import Verdict, combine, distance, judge
-from heatengine import conventions
+from heatengine import conventions, defaults
 from heatengine.checks import positive, real, whole_number
 from heatengine.curve import Array
 from heatengine.engine import Engine, require_engine
@@ -26,11 +28,6 @@ from heatengine.errors import InputError
 from heatengine.results import Progress
 from sde.estimate import Estimate
 
-# The defaults leave room for the noise of a few million samples and for an ordinary step bias.
-TOLERANCE = 0.3
-DENSITY_TOLERANCE = 0.04
-CONVENTION_TOLERANCE = 0.2
-BINS = 20
 MAX_BINS = 1000
 RISK_PER_CHECK = 1e-3
 """The chance that noise alone carries one check across the edge of its tolerance."""
@@ -41,11 +38,11 @@ def check(
     data: Any,
     *,
     dt: float | None = None,
-    tolerance: float = TOLERANCE,
-    density_tolerance: float = DENSITY_TOLERANCE,
-    convention_tolerance: float = CONVENTION_TOLERANCE,
+    tolerance: float = defaults.CHECK_TOLERANCE,
+    density_tolerance: float = defaults.CHECK_DENSITY_TOLERANCE,
+    convention_tolerance: float = defaults.CHECK_CONVENTION_TOLERANCE,
     burn_in: float | None = None,
-    bins: int = BINS,
+    bins: int = defaults.CHECK_BINS,
     samples: float | None = None,
     layout: str | None = None,
     progress: Progress | None = None,
@@ -54,8 +51,8 @@ def check(
 
     `data` is a path, an array of shape (times, walkers) with `dt` between its rows, a DataFrame,
     or the pair that `numpy.histogram` returns. `samples` is a histogram's number of independent
-    samples. `tolerance` is relative to the current, `density_tolerance` is a total-variation
-    distance, and `convention_tolerance` a difference in a.
+    samples. `tolerance` is relative, for the current and the squared move between frames.
+    `density_tolerance` is a total-variation distance, and `convention_tolerance` a difference in a.
 
     The errors are statistical. The integrator's step bias is part of what is judged, and shifts
     the fitted a too. Walkers are assumed independent.
@@ -89,34 +86,40 @@ def check(
         averages = _from_trajectories(record, engine, bins, burn_in, progress)
         source = _describe(record, averages)
 
-    def findings(solution: Solution, exact: Array) -> dict[str, Finding]:
-        found = {"density": _judge_density(averages, exact, density_tolerance)}
+    def findings(solution: Solution, exact: Array) -> Iterator[tuple[str, Finding]]:
         if isinstance(record, Trajectories):
-            found = {"current": _judge_current(averages, solution, tolerance), **found}
-        return found
+            yield "current", _judge_current(averages, solution, tolerance)
+        yield "density", _judge_density(averages, exact, density_tolerance)
+        if averages.moves is not None and averages.reliable:
+            yield "moves", _judge_moves(averages, averages.moves, solution.engine, tolerance)
 
     solution, exact = probabilities(engine, averages.edges)
-    checks = findings(solution, exact)
+    checks = dict(findings(solution, exact))
     family = Family.of(engine, averages.edges)
     best_a = family.fit(averages.density) if averages.reliable else None
-    fits = any(
-        _overall(findings(*member)) != Verdict.DISAGREE
-        for member in zip(family.solutions, family.probability, strict=True)
-    )
-    verdict = _overall(checks)
     if best_a is not None:
         checks["convention"] = _judge(engine.a, best_a, convention_tolerance, averages)
-        outside = max(-best_a.value, best_a.value - 1) - _z(averages) * best_a.error
-        fits = fits and outside <= convention_tolerance
-        # Where the conventions are too alike to tell apart, current and density decide alone.
-        if checks["convention"].verdict == Verdict.DISAGREE:
-            verdict = Verdict.DISAGREE
+    verdict = _overall(checks, _z(averages))
+
+    def some_convention_fits() -> bool:
+        if verdict != Verdict.DISAGREE:
+            return True
+        if best_a is not None:
+            outside = max(-best_a.value, best_a.value - 1) - _z(averages) * best_a.error
+            if outside > convention_tolerance:
+                return False
+        return any(
+            all(found.verdict != Verdict.DISAGREE for _, found in findings(*member))
+            for member in zip(family.solutions, family.probability, strict=True)
+        )
+
+    fits = some_convention_fits()
     return Assessment(
         engine=engine,
         verdict=verdict,
         checks=checks,
         best_a=best_a,
-        some_convention_fits=fits or verdict != Verdict.DISAGREE,
+        some_convention_fits=fits,
         z=_z(averages),
         source=source,
         averages=averages,
@@ -124,7 +127,7 @@ def check(
             name: np.exp(family.log_probability(a)) for a, name in conventions.TITLES.items()
         },
         exact=exact,
-        notes=(*record.notes, *averages.notes, *_advice(checks, averages)),
+        notes=(*record.notes, *averages.notes, *advise(checks, verdict, fits, _z(averages))),
     )
 
 
@@ -142,9 +145,7 @@ def _from_histogram(data: Histogram, engine: Engine, bins: int, samples: float |
             f"of length {engine.length:g}. Wrap the positions before binning them, or set length."
         )
     data = replace(data, edges=low + (data.edges - low) * engine.length / span)
-    errors, assumption = histogram_errors(data, samples)
-    notes = (assumption, "A histogram shows no current, so the verdict rests on the density.")
-    return replace(average_histogram(data, errors, bins), notes=notes)
+    return average_histogram(data, engine, bins, samples)
 
 
 def _from_trajectories(
@@ -155,7 +156,7 @@ def _from_trajectories(
     return average_trajectories(
         data,
         engine,
-        relaxation=max(map(relaxation_time, extremes)),
+        relaxation=max(Chain.of(each).relaxation_time() for each in extremes),
         speed=max(abs(solve(each).velocity) for each in extremes),
         bins=bins,
         burn_in=burn_in,
@@ -165,9 +166,10 @@ def _from_trajectories(
 
 def _describe(data: Trajectories, averages: Averages) -> str:
     frames, walkers = data.positions.shape
+    dropped = f", less a burn-in of {averages.burn_in:.3g}" if averages.reliable else ""
     return (
-        f"{walkers:,} walker{'s' * (walkers > 1)}, {frames:,} frames {data.interval:.4g} apart, "
-        f"less a burn-in of {averages.burn_in:.3g}"
+        f"{walkers:,} walker{'s' * (walkers > 1)}, {frames:,} frame{'s' * (frames > 1)} "
+        f"{data.interval:.4g} apart{dropped}"
     )
 
 
@@ -175,8 +177,16 @@ def _z(averages: Averages) -> float:
     return -float(stdtrit(max(len(averages.density) - 1, 1), RISK_PER_CHECK))
 
 
-def _overall(checks: dict[str, Finding]) -> Verdict:
-    return combine([finding.verdict for finding in checks.values()])
+def _overall(checks: dict[str, Finding], z: float) -> Verdict:
+    """Current and density must agree. The others count only where the data show a difference.
+
+    So conventions that are too alike to tell apart leave an `agree` standing.
+    """
+    return combine(
+        found.verdict
+        for name, found in checks.items()
+        if name in ("current", "density") or found.is_resolved(z)
+    )
 
 
 def _judge(exact: float, measured: Estimate, tolerance: float, averages: Averages) -> Finding:
@@ -200,31 +210,12 @@ def _judge_density(averages: Averages, exact: Array, tolerance: float) -> Findin
         return Finding(0.0, math.nan, math.nan, tolerance, Verdict.INCONCLUSIVE)
     gap = distance(averages.density, exact)
     verdict = judge(gap.value, gap.error, tolerance, _z(averages), floor=gap.floor)
-    return Finding(0.0, gap.value, gap.error, tolerance, verdict)
+    return Finding(0.0, gap.value, gap.error, tolerance, verdict, gap.floor)
 
 
-def _advice(checks: dict[str, Finding], averages: Averages) -> Iterator[str]:
-    """Differences that are real though tolerated, and how much data would settle open verdicts."""
-    resolved = [
-        name
-        for name, found in checks.items()
-        if name != "density"
-        and found.verdict == Verdict.AGREE
-        and abs(found.value - found.exact) > _z(averages) * found.error
-    ]
-    if resolved and _overall(checks) != Verdict.DISAGREE:
-        yield (
-            f"In {' and '.join(resolved)}, the difference is within tolerance but more "
-            "than noise. If it is step bias, it will shrink with a smaller step."
-        )
-    for name in ("current", "density"):
-        found = checks.get(name)
-        if found and found.verdict == Verdict.INCONCLUSIVE and found.error * found.tolerance > 0:
-            room = abs(found.tolerance - abs(found.value - found.exact))
-            hoped = max(room, min(found.error, found.tolerance))
-            factor = (_z(averages) * found.error / hoped) ** 2
-            amount = "about" if room > found.error else "at least"
-            yield (
-                f"The {name} is too uncertain for its tolerance. It would take {amount} "
-                f"{np.ceil(factor):.2g} times as much simulated time, or a wider tolerance."
-            )
+def _judge_moves(averages: Averages, moves: Array, engine: Engine, tolerance: float) -> Finding:
+    """The one check of the noise's strength: near equilibrium, the others cannot see it."""
+    expected, measured = expected_squared_move(engine, averages.lag), Estimate.mean_of(moves)
+    area = engine.length**2
+    measured = Estimate(area * measured.value, area * math.hypot(measured.error, expected.error))
+    return _judge(area * expected.value, measured, tolerance * area * expected.value, averages)

@@ -3,67 +3,23 @@
 from __future__ import annotations
 
 import math
-import re
-from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from compare.userdata.columns import Table
 from compare.userdata.samples import Histogram, Trajectories
 from heatengine.curve import Array
 from heatengine.errors import InputError
 
 LAYOUTS = ("wide", "long", "positions", "histogram")
 
-_ROLES = {
-    "time": {"t", "time", "times"},
-    "step": {"step", "steps", "timestep", "frame", "iteration"},
-    "walker": {"walker", "id", "particle", "trajectory", "traj", "replica", "run", "path"},
-    "position": {"x", "position", "pos"},
-    "weight": {"count", "counts", "frequency", "probability", "prob", "hist", "histogram"},
-    "density": {"density", "pdf", "rho", "p"},
-    "error": {"error", "err", "sem", "stderr", "sigma"},
-}
-_POSITION = re.compile(r"\s*(x|pos|position)(?![a-z])", re.IGNORECASE)
-
-
-@dataclass(frozen=True, eq=False)
-class Table:
-    """`values[row, column]`, with the header and each row's line in the file where known."""
-
-    values: NDArray[Any]
-    names: Sequence[str] = ()
-    lines: Sequence[int] | NDArray[Any] | None = None
-
-    def find(self, *roles: str) -> int | None:
-        """The first column whose name, less its unit, has one of `roles`, in that order."""
-        words = [re.split(r"[\s(\[/_]", name.strip().lower())[0] for name in self.names]
-        found = (i for role in roles for i, word in enumerate(words) if word in _ROLES[role])
-        return next(found, None)
-
-    def has_known_name(self) -> bool:
-        return self.find(*_ROLES) is not None
-
-    def column(self, index: int) -> Array:
-        column = np.asarray(self.values[:, index], dtype=float)
-        if (bad := ~np.isfinite(column)).any():
-            row = int(bad.argmax())
-            what = "nan or empty" if np.isnan(column[row]) else column[row]
-            raise InputError(
-                f"{self.place(row)}: column {index + 1} is {what}. Every cell must be a "
-                "finite number; if the integrator diverged, try a smaller step."
-            )
-        return column
-
-    def place(self, row: int) -> str:
-        return f"Row {row + 1}" if self.lines is None else f"Line {self.lines[row]}"
-
 
 def interpret(
     table: Table, length: float, dt: float | None, layout: str | None
 ) -> Trajectories | Histogram:
+    table = table.without_row_index()
     layout = layout or _guess_layout(table, length, dt)
     if layout not in LAYOUTS:
         raise InputError(f"The layout is {layout!r}, but must be one of {', '.join(LAYOUTS)}.")
@@ -80,8 +36,9 @@ def interpret(
             "The data have no time column. Give the time between rows with --dt, or say what the "
             f"columns are with --layout ({', '.join(LAYOUTS)})."
         )
-    _refuse_transposed(table.values, length)
-    return Trajectories(table.values, dt)
+    positions, notes = table.positions(list(range(table.values.shape[1])))
+    _refuse_transposed(positions, length)
+    return Trajectories(positions, dt, notes)
 
 
 def _guess_layout(table: Table, length: float, dt: float | None) -> str:
@@ -131,19 +88,24 @@ def _wide(table: Table, dt: float | None) -> Trajectories:
     clock = table.find("time", "step") or 0
     others = [i for i in range(table.values.shape[1]) if i not in (clock, table.find("step"))]
     # A row counter, such as the index that pandas writes, is not a walker.
-    others = [i for i in others if not (np.diff(table.column(i)[:64]) == 1).all()]
+    others = [i for i in others if not table.counts_rows(i)]
     if not others:
         raise InputError("The table has times, but no column of positions.")
-    interval, notes = _interval(table, clock, np.arange(len(table.values)), dt)
-    # Beside a column named x, the velocity or the energy is not another walker.
-    if table.find("position") is not None:
-        unused = [i for i in others if not _POSITION.match(table.names[i])]
-        others = [i for i in others if i not in unused]
-        if unused:
-            notes += (f"Not taken for positions: {', '.join(table.names[i] for i in unused)}.",)
-    together = others[-1] - others[0] + 1 == len(others)
-    positions = table.values[:, others[0] : others[-1] + 1] if together else table.values[:, others]
-    return Trajectories(positions, interval, notes)
+    rows = _blocks(table.column(clock)) if len(others) == 1 else np.arange(len(table.values))
+    interval, notes = _interval(table, clock, rows, dt)
+    if rows.ndim == 2:
+        return Trajectories(table.column(others[0])[rows], interval, notes)
+    positions, left_out = table.positions(others)
+    return Trajectories(positions, interval, notes + left_out)
+
+
+def _blocks(times: Array) -> NDArray[np.intp]:
+    """The rows in order; or as (frames, walkers) if the same times recur, a block to a walker."""
+    rows = np.arange(times.size)
+    frames = int(np.argmax(times[1:] <= times[:-1])) + 1
+    if frames > 1 and times.size % frames == 0 and (times[frames:] == times[:-frames]).all():
+        return rows.reshape(-1, frames).T
+    return rows
 
 
 def _long(table: Table, dt: float | None) -> Trajectories:
@@ -152,6 +114,8 @@ def _long(table: Table, dt: float | None) -> Trajectories:
         if table.values.shape[1] != 3:
             raise InputError("Long form needs three columns, or columns named walker, time and x.")
         (walker, clock), place = _long_columns(table) or (0, 1), 2
+    else:
+        place = table.walker_columns(sorted(set(range(len(table.names))) - {walker, clock}))[0]
     labels, times = table.column(walker), table.column(clock)
     order = np.lexsort((times, labels))
     _, starts, sizes = np.unique(labels[order], return_index=True, return_counts=True)
@@ -184,16 +148,15 @@ def _interval(
         )
     interval = float(gaps.mean())
     counts_steps = clock == table.find("step")
+    may_count = clock != table.find("time") and bool((times == np.rint(times)).all())
     if dt is None:
-        if counts_steps:
-            raise InputError(
-                f"The column {table.names[clock]!r} counts steps. Give the time between rows "
-                "with --dt."
-            )
+        if counts_steps or may_count:
+            doubt = "counts steps" if counts_steps else "holds whole numbers, and may count steps"
+            raise InputError(f"Column {clock + 1} {doubt}. Give the time between rows with --dt.")
         return interval, ()
     if math.isclose(dt, interval, rel_tol=1e-3) or counts_steps:
         return dt, ()
-    if clock != table.find("time") and (times == np.rint(times)).all():
+    if may_count:
         return dt, (f"Column {clock + 1} is taken to count steps, with {dt:g} between rows.",)
     raise InputError(
         f"dt is {dt:g}, but the time column has rows {interval:g} apart. dt is the time between "
@@ -206,10 +169,11 @@ def _refuse_transposed(positions: NDArray[Any], length: float) -> None:
     corner = np.asarray(positions[-200:, -200:], dtype=float) / length
     if corner.shape[1] < 50 or len(corner) < 2 or not np.isfinite(corner).all():
         return
-    down, across = (np.abs(np.diff(corner, axis=axis)).mean() for axis in (0, 1))
-    if across < 0.5 * down and np.abs(np.diff(corner.mean(axis=0))).mean() < 0.5 * down:
-        steps = np.diff(corner, axis=0)
-        if np.abs(np.diff(steps, axis=1)).mean() < 0.7 * np.abs(steps).mean():
+    moves = [np.diff(corner, axis=axis) for axis in (0, 1)]
+    for wrap in (0, 1):  # wrapped paths are smooth only on the ring
+        down, across = (np.abs(move - wrap * np.rint(move)).mean() for move in moves)
+        # Walkers that share their noise lie far closer still, and are refused as copies.
+        if 1e-4 * down < across < 0.5 * down:
             raise InputError(
                 f"The data have the shape {positions.shape}, and each row looks like one "
                 "trajectory. Rows must be times and columns walkers: save the transpose."

@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from compare.userdata.layouts import Table, histogram_of, interpret
+from compare.userdata.columns import Table
+from compare.userdata.layouts import histogram_of, interpret
 from compare.userdata.samples import MAX_SAMPLES, Histogram, Trajectories
 from heatengine.errors import InputError
 from heatengine.tables import read_columns
@@ -34,22 +35,29 @@ def read_data(
             raise InputError(
                 "A pair must be (times, positions), or (counts, edges) of a histogram."
             )
-        return interpret(
-            _within_limits(Table(np.column_stack([first, second]))), length, dt, "wide"
-        )
+        values = np.column_stack([first, second])
+        table = Table(values, ["time"] + [""] * (values.shape[1] - 1))
+        return interpret(_within_limits(table), length, dt, "wide")
     return interpret(_within_limits(_from_object(data)), length, dt, layout)
 
 
 def _from_object(data: Any) -> Table:
     if not hasattr(data, "columns"):
         return Table(_numbers(data))
-    if hasattr(data, "index") and any(data.index.names):
-        data = data.reset_index()
-    walker = Table(np.empty(0), [str(name) for name in data.columns]).find("walker")
+    if hasattr(data, "index"):
+        # An index of real numbers holds times or places. Any other unnamed one only counts rows.
+        timed = data.index.dtype.kind == "f" and _header(data).find("time", "step") is None
+        if timed or any(data.index.names):
+            data = data.reset_index()
+    walker = _header(data).find("walker")
     if walker is not None and data.dtypes.iloc[walker].kind == "O":
         data = data.copy(deep=False)
         data.isetitem(walker, data.iloc[:, walker].factorize()[0])
-    return Table(_numbers(data), [str(name) for name in data.columns])
+    return Table(_numbers(data), _header(data).names)
+
+
+def _header(frame: Any) -> Table:
+    return Table(np.empty(0), [str(name) for name in frame.columns])
 
 
 def _numbers(data: Any) -> np.ndarray:

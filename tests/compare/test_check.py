@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import thermoratchet as tr
-from compare.userdata.fit import relaxation_time
+from compare.userdata.chain import Chain, expected_squared_move
 from compare.userdata.reading import read_data
 from heatengine.errors import InputError
 
@@ -66,14 +66,56 @@ def test_error_of_a_matches_its_scatter_and_independent_samples_would_not():
     parts = np.split(integrate(1.0), 32, axis=1)
     fits = [tr.check(engine(), part, dt=INTERVAL).best_a for part in parts]
     counts = [np.histogram(part[200:] % 1, 20, (0, 1)) for part in parts]
-    naive = [tr.check(engine(), each).best_a for each in counts]
-
-    def scatter_over_error(estimates):
-        return np.std([e.value for e in estimates], ddof=1) / np.mean([e.error for e in estimates])
-
+    naive = [tr.check(engine(), each, samples=each[0].sum()).best_a for each in counts]
     bound = 3 / np.sqrt(2 * 31)
     assert abs(scatter_over_error(fits) - 1) < bound
     assert scatter_over_error(naive) > 1 + bound
+
+
+def scatter_over_error(estimates):
+    return np.std([e.value for e in estimates], ddof=1) / np.mean([e.error for e in estimates])
+
+
+def test_a_histogram_of_correlated_samples_is_not_called_wrong():
+    paths = np.split(integrate(1.0)[200:] % 1, 256, axis=1)[:48]
+    counts = [np.histogram(path, 40, (0, 1)) for path in paths]
+    results = [tr.check(engine(), each) for each in counts]
+    assert "disagree" not in {result.verdict for result in results}
+    assert scatter_over_error([result.best_a for result in results]) < 1 + 3 / np.sqrt(2 * 47)
+    assert any(
+        tr.check(engine(), each, samples=each[0].sum()).verdict == "disagree" for each in counts
+    )
+
+
+def test_a_fit_that_excludes_the_declared_convention_never_agrees():
+    result = tr.check(engine(0.77), integrate(1.0), dt=INTERVAL)
+    assert result.checks["current"].verdict == result.checks["density"].verdict == "agree"
+    assert result.verdict == result.checks["convention"].verdict == "inconclusive"
+    assert "but the data fit" in result.diagnosis
+
+
+@pytest.mark.parametrize(("noise", "verdict"), [(2, "agree"), (1, "disagree")])
+def test_the_strength_of_the_noise_is_judged_where_nothing_else_shows_it(noise, verdict):
+    flat = tr.Engine(potential=0, temperature=1, load=-2.0)
+    steps = np.random.default_rng(2).normal(2 * 0.004, np.sqrt(noise * 0.004), (1000, 400))
+    result = tr.check(flat, steps.cumsum(axis=0), dt=0.004)
+    assert result.checks["current"].verdict == result.checks["density"].verdict == "agree"
+    assert result.verdict == verdict
+    assert ("the 2 in the noise" in " ".join(result.notes)) == (verdict == "disagree")
+
+
+@pytest.mark.parametrize("lag", [1e-5, 3e-3, 0.05, 1e9])
+def test_the_expected_move_of_a_free_particle(lag):
+    expected = expected_squared_move(tr.Engine(potential=0, temperature=1.5, load=-8.0), lag)
+    exact = (1 - np.cos(2 * np.pi * 8 * lag) * np.exp(-4 * np.pi**2 * 1.5 * lag)) / (2 * np.pi**2)
+    assert abs(expected.value - exact) <= expected.error + 1e-5 * exact < 1e-3 * exact
+
+
+def test_rounded_positions_do_not_shift_the_fit():
+    plain, rounded = (
+        tr.check(engine(), x, dt=INTERVAL).best_a for x in (integrate(1.0), integrate(1.0).round(2))
+    )
+    assert abs(rounded.value - plain.value) < plain.error / 2
 
 
 def test_no_convention_fits_a_missing_factor_of_two():
@@ -82,9 +124,9 @@ def test_no_convention_fits_a_missing_factor_of_two():
     assert "no convention fits" in result.diagnosis
 
 
-def test_a_wrong_unit_of_time_shows_in_the_current_alone():
+def test_a_wrong_unit_of_time_leaves_the_density_right():
     result = tr.check(engine(), integrate(1.0), dt=INTERVAL / 2)
-    assert result.checks["current"].verdict == "disagree"
+    assert result.checks["current"].verdict == result.checks["moves"].verdict == "disagree"
     assert result.checks["density"].verdict == "agree"
     assert not result.some_convention_fits
 
@@ -92,7 +134,7 @@ def test_a_wrong_unit_of_time_shows_in_the_current_alone():
 def test_wrapping_changes_nothing_while_turns_can_be_counted():
     positions = integrate(1.0)
     plain = tr.check(engine(), positions, dt=INTERVAL)
-    for wrapped in positions % 1, (positions + 0.5) % 1 - 0.5:
+    for wrapped in positions % 1, (positions + 0.5) % 1 - 0.5, np.fmod(positions, 1), positions % 3:
         result = tr.check(engine(), wrapped, dt=INTERVAL)
         assert result.checks["current"].value == pytest.approx(plain.checks["current"].value)
         assert result.best_a.value == pytest.approx(plain.best_a.value, abs=1e-4)
@@ -101,10 +143,12 @@ def test_wrapping_changes_nothing_while_turns_can_be_counted():
 def test_sparse_frames_give_a_current_only_when_unwrapped():
     sparse = integrate(1.0)[::10]
     assert tr.check(engine(), sparse, dt=10 * INTERVAL).verdict == "agree"
-    result = tr.check(engine(), sparse % 1, dt=10 * INTERVAL)
-    assert result.verdict == "inconclusive"
-    assert result.checks["density"].verdict == "agree"
-    assert "too sparse to count turns" in " ".join(result.notes)
+    assert tr.check(engine(), sparse % 4, dt=10 * INTERVAL).verdict == "agree"
+    for wrapped in sparse % 1, np.fmod(sparse, 1):
+        result = tr.check(engine(), wrapped, dt=10 * INTERVAL)
+        assert result.verdict == "inconclusive"
+        assert result.checks["density"].verdict == "agree"
+        assert "too sparse to count turns" in " ".join(result.notes)
 
 
 def test_one_long_trajectory():
@@ -129,7 +173,7 @@ def test_uniform_temperature_cannot_tell():
     result = tr.check(flat, steps.cumsum(axis=0), dt=0.01)
     assert (result.verdict, result.best_a) == ("agree", None)
     assert "cannot tell" in result.diagnosis
-    assert relaxation_time(flat) == pytest.approx(1 / (2 * np.pi) ** 2, rel=1e-3)
+    assert Chain.of(flat).relaxation_time() == pytest.approx(1 / (2 * np.pi) ** 2, rel=1e-3)
 
 
 def test_units_do_not_matter():
@@ -191,6 +235,13 @@ def forms(positions):
         "wide, with a row index": wide.reset_index().to_csv(index_label="row"),
         "wide, with remarks": wide.assign(remark="fine").to_csv(),
         "wide, with energies": wide.rename(columns={"x0": "x"}).assign(energy=1.5).to_csv(),
+        "wide, with T before t": wide.assign(T=1.5, t=times).to_csv(index=False),
+        "wide, q beside U": wide.add_prefix("q_").assign(U=positions[:, 0] ** 2).to_csv(),
+        "wide, named p_0 and on": pd.DataFrame(positions, times).add_prefix("p_").to_csv(),
+        "wide, wrapped and not": (wide % 1).join(wide.add_suffix("_unwrapped")).to_csv(),
+        "a block to a walker": by_walker[["t (s)", "x"]].to_csv(index=False, header=False),
+        "long, with a row index": long.set_axis(["sample", "t", "y"], axis=1).to_csv(),
+        "long, wrapped and not": long.assign(x=long.x % 1, x_unwrapped=long.x).to_csv(),
         "decimal commas": wide.to_csv(sep=";", decimal=","),
         "long": long.to_csv(index=False),
         "long, no header": by_walker.to_csv(index=False, header=False),
@@ -215,6 +266,13 @@ def test_walkers_may_have_names_in_a_frame():
     assert frame.walker[0] == "a"
 
 
+def test_a_frame_may_be_indexed_by_time():
+    positions = integrate(1.0)[:50, :3]
+    data = read_data(pd.DataFrame(positions, index=0.01 * np.arange(50)), 1.0)
+    assert data.interval == pytest.approx(0.01)
+    np.testing.assert_array_equal(data.positions, positions)
+
+
 def spoiled(row, value):
     positions = integrate(1.0)[:, :4].copy()
     positions[row, 2] = value
@@ -227,7 +285,12 @@ def spoiled(row, value):
         (lambda: integrate(1.0), {}, "--dt"),
         (lambda: integrate(1.0), {"dt": -1}, "dt is -1"),
         (lambda: integrate(1.0).T, {"dt": INTERVAL}, "transpose"),
+        (lambda: integrate(1.0).T % 1, {"dt": INTERVAL}, "transpose"),
         (lambda: integrate(1.0)[:, [0, 0, 1]], {"dt": INTERVAL}, "copies"),
+        (lambda: integrate(1.0)[:, [0] * 100], {"dt": INTERVAL}, "copies"),
+        (lambda: integrate(1.0)[:, [0, 0]] % [1, 7], {"dt": INTERVAL}, "copies"),
+        (lambda: (20 * integrate(1.0)).round() / 20, {"dt": INTERVAL}, "rounded to steps of 0.05"),
+        (lambda: pd.DataFrame(integrate(1.0)).reset_index(), {}, "may count steps"),
         (lambda: spoiled(7, np.inf), {"dt": INTERVAL}, "Walker 3 is at inf in frame 8"),
         (lambda: np.zeros((100, 3, 2)), {"dt": INTERVAL}, "shape"),
         (lambda: np.broadcast_to(0.0, (10**6, 200)), {"dt": INTERVAL}, "limit is 100,000,000"),

@@ -5,6 +5,7 @@ from typing import Annotated
 
 from typer import Option
 
+from heatengine import defaults
 from thermoratchet.options import Bins, EngineFlags
 from thermoratchet.output import FolderOutput
 from thermoratchet.terminal import show_progress
@@ -21,19 +22,19 @@ def check(
         Option(metavar="SPAN", help="Time between rows, for data with no time column."),
     ] = None,
     tolerance: Annotated[
-        float, Option(metavar="SHARE", help="Relative difference allowed in the current.")
-    ] = 0.3,
+        float, Option(metavar="SHARE", help="Relative difference allowed in current and moves.")
+    ] = defaults.CHECK_TOLERANCE,
     density_tolerance: Annotated[
         float, Option(metavar="SHARE", help="Total variation distance allowed in the density.")
-    ] = 0.04,
+    ] = defaults.CHECK_DENSITY_TOLERANCE,
     convention_tolerance: Annotated[
         float, Option(metavar="A", help="Difference allowed between the fitted and declared a.")
-    ] = 0.2,
+    ] = defaults.CHECK_CONVENTION_TOLERANCE,
     burn_in: Annotated[
         float | None,
         Option(metavar="SPAN", help="Time discarded at the start. Default: 10 relaxation times."),
     ] = None,
-    bins: Bins = 20,
+    bins: Bins = defaults.CHECK_BINS,
     samples: Annotated[
         float | None, Option(metavar="N", help="The independent samples in a histogram.")
     ] = None,
