@@ -20,6 +20,7 @@ from heatengine.results import Progress, in_words
 DEFAULT_CELLS = 1000
 _UNDERFLOW = 1e-250
 _MANY_JUMPS = 32
+_AT_STALL = 1e-3  # the affinity that a search held to forward designs may leave on a coarse grid
 
 
 def optimize(
@@ -76,7 +77,7 @@ def optimize(
     value = objective_value(solution, problem.objective)
     penalised = value - problem.smoothness * found.penalty
     _require_meaningful(problem, solution, penalised)
-    working = solution.affinity > 1e-4 and found.engine.load > 0
+    working = solution.affinity > _AT_STALL and found.engine.load > 0
     return Optimum(
         engine=found.engine,
         problem=problem,
@@ -169,13 +170,18 @@ def _remarks(problem: Problem, solution: Solution) -> list[str]:
                 f"The efficiency is taken at the stall force, {solution.stall_force:.6g}. The "
                 f"load of {engine.load:g} is more than that, and drags the particle backwards."
             )
-    elif problem.forward_only and solution.affinity < 1e-4:
+    elif problem.forward_only and solution.affinity < _AT_STALL:
         remarks.append("This optimum is at stall: the limit of an engine, which does no work.")
     elif solution.affinity < 0 and engine.load >= 0:
         advice = " Ask for forward only to exclude that." * (problem.objective != "current")
         remarks.append(f"This optimum is not an engine: it runs backwards.{advice}")
     elif solution.power < 0:
         remarks.append("This optimum is not an engine: the load pushes it along.")
+    elif solution.affinity < 0:
+        remarks.append(
+            "This optimum lifts its negative load by running backwards, so its current, stall "
+            "force and efficiency are negative. Mirror it for those of its own direction."
+        )
     remarks += [
         f"The best {name} is 0, the least allowed."
         for name in ("barrier", "load")

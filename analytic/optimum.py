@@ -84,6 +84,9 @@ class Optimum(Result):
             "engine": self.engine.to_dict(),
         }
 
+    def inputs(self) -> dict[str, dict[str, Any]]:
+        return {"The engine as given, before it was optimised": self.problem.engine.to_dict()}
+
     def records(self) -> list[dict[str, Any]]:
         """The profile, row by row, if it was varied; otherwise one row for the optimum."""
         if "temperature" not in self.problem.over:
@@ -95,10 +98,11 @@ class Optimum(Result):
         name = in_words(self.objective)
         *others, last = self.problem.over
         over = f"{', '.join(others)} and {last}" if others else last
-        headline = f"Best {name} over {over}: {self.value:.7g}"
+        headline = f"Best {name} over {over}: {self._shown_value:.7g}"
         notes = [*self._compensation_notes(), *self.notes]
         if not self.converged:
-            headline = f"NOT CONVERGED. {name.capitalize()} reached over {over}: {self.value:.7g}"
+            reached = f"{name.capitalize()} reached over {over}: {self._shown_value:.7g}"
+            headline = f"NOT CONVERGED. {reached}"
             notes.insert(
                 0,
                 f"The search stopped with a KKT residual of {self.kkt_residual:.1e}; converged "
@@ -108,10 +112,15 @@ class Optimum(Result):
         grids = [self._design_grid(name), *self._profile_grids(), *self._balance_grids()]
         return Summary(headline, grids, notes)
 
+    @property
+    def _shown_value(self) -> float:
+        """The entropy of a uniform density, ln L, may be 0 but for rounding."""
+        return round(self.value, 12) + 0.0 if self.objective == "shannon-entropy" else self.value
+
     def _design_grid(self, name: str) -> Grid:
         at_power = self.objective == "power"
         numbers = {
-            name: self.value,
+            name: self._shown_value,
             "less the penalty": self.penalised_value if self.problem.smoothness else None,
             "for the engine as given": self.starting_value,
             "barrier": self.barrier,

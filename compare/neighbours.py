@@ -45,8 +45,8 @@ def _other_profiles(problem: Problem, engine: Engine) -> dict[str, Engine]:
     between, bulge = chill * (1 - chill), 4 * _SHIFT * s * (1 - s)
     # Each of these keeps the bounds, the order of a monotone profile, and fixed ends.
     profiles = {
-        "pushed left": (s - bulge, chill),
-        "pushed right": (s + bulge, chill),
+        "squeezed left": (s - bulge, chill),
+        "squeezed right": (s + bulge, chill),
         "more contrast": (s, chill + 0.5 * between * (2 * chill - 1)),
     }
     # A new jump at the seam, close to another, would force a tiny time step on the simulation.
@@ -59,8 +59,8 @@ def _other_profiles(problem: Problem, engine: Engine) -> dict[str, Engine]:
         profiles["warmer"] = s, chill * (1 - _BLEND)
         profiles["cooler"] = s, chill + _BLEND * (1 - chill)
     if not (problem.monotone or problem.smoothness):
-        profiles["turned back"] = _turned(s, chill, 1 - _SHIFT)
-        profiles["turned on"] = _turned(s, chill, _SHIFT)
+        profiles["shifted left"] = _turned(s, chill, 1 - _SHIFT)
+        profiles["shifted right"] = _turned(s, chill, _SHIFT)
 
     scalars = np.array([engine.barrier, engine.load * engine.length]) / problem.energy
     probes = np.linspace(0, 1, 500)

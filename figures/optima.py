@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from analytic.design.candidate import objective_value
-from analytic.gradients import temperature_gradient
+from analytic.gradients import Gradient, temperature_gradient
 from analytic.optimum import Optimum
 from analytic.stationary import solve
 from compare.optimization import ValidatedOptimum
@@ -23,7 +23,9 @@ def draw_optimum(optimum: Optimum) -> Figure:
     over = optimum.problem.over
     panels: list[Callable[[Axes], None]] = [partial(_draw_design, optimum)]
     if "temperature" in over:
-        panels.append(partial(_draw_gradient, optimum))
+        panels.append(
+            partial(_draw_gradient, temperature_gradient(optimum.engine, optimum.objective))
+        )
     panels += [partial(_draw_scan, optimum, name) for name in over if name != "temperature"]
     if isinstance(optimum, ValidatedOptimum) and optimum.validation.neighbours:
         panels.append(partial(_draw_neighbours, optimum))
@@ -55,14 +57,22 @@ def _draw_design(optimum: Optimum, axes: Axes) -> None:
     axes.set(xlabel="$x$", ylabel="temperature $T$", xlim=(0, engine.length))
 
 
-def _draw_gradient(optimum: Optimum, axes: Axes) -> None:
-    gradient = temperature_gradient(optimum.engine, optimum.objective)
+@styled
+def draw_gradient(gradient: Gradient) -> Figure:
+    figure, axes = new_figure()
+    _draw_gradient(gradient, axes)
+    return figure
+
+
+def _draw_gradient(gradient: Gradient, axes: Axes) -> None:
+    order = np.argsort(gradient.x, axis=None)
     axes.axhline(0, color=GREY, lw=0.7)
-    axes.plot(gradient.x, gradient.values, color=BLUE)
+    marker = "o" if order.size < 30 else ""
+    axes.plot(gradient.x.flat[order], gradient.values.flat[order], color=BLUE, marker=marker)
     axes.set(
         xlabel="$x$",
-        ylabel=rf"$\delta$({in_words(optimum.objective)})$/\delta T(x)$",
-        xlim=(0, optimum.engine.length),
+        ylabel=rf"$\delta$({in_words(gradient.objective)})$/\delta T(x)$",
+        xlim=(0, gradient.engine.length),
         title="Heating helps where this is positive",
     )
 

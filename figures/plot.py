@@ -16,6 +16,9 @@ if TYPE_CHECKING:
 # By name, so that drawing one kind of result does not import the code behind all the others.
 _PICTURES = {
     "Assessment": "figures.assessment:draw_assessment",
+    "Audit": "figures.overviews:draw_audit",
+    "FigureSet": "figures.overviews:draw_figure_set",
+    "Gradient": "figures.optima:draw_gradient",
     "Chart": "figures.charts:draw_chart",
     "Engine": "figures.densities:draw_engine",
     "ConventionStudy": "figures.studies:draw_conventions",
@@ -29,13 +32,12 @@ _PICTURES = {
 }
 
 
-def has_picture(result: object) -> bool:
-    return type(result).__name__ in _PICTURES
-
-
 def plot(result: Result | Engine) -> Figure:
     """Draw an engine or any result. Save the matplotlib Figure with its `savefig`."""
     kind = type(result).__name__
-    if not has_picture(result):
-        raise InputError(f"There is no picture of a {kind}. Pass one of: {', '.join(_PICTURES)}.")
+    if kind not in _PICTURES:
+        raise InputError(
+            f"Only an engine or a result can be drawn, and this is of type {kind}. "
+            "For a stored result, run its `engines` again."
+        )
     return resolve_name(_PICTURES[kind])(result)

@@ -129,7 +129,7 @@ def _draw_named(axes: Axes, table: _Table, name: str) -> list[Line2D]:
             axes.plot(table.x, values[k], color=colour, **look)
         words = ", ".join(_setting(key, curve[key]) for key in table.others)
         handles.append(Line2D([], [], color=colour, **look))
-        handles[-1].set_label(words)
+        handles[-1].set_label(words if np.isfinite(values[k]).any() else f"{words} (no points)")
     return handles
 
 

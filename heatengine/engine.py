@@ -106,6 +106,13 @@ class Engine:
         """
         return self.replace(**changed_fields(self, changes)) if changes else self
 
+    def with_profile(self, name: str) -> Engine:
+        """A copy with that built-in profile between the same baths. Its own keeps its settings."""
+        if name == self.temperature.name:
+            return self
+        baths = {"temperature.hot": self.hot, "temperature.cold": self.cold}
+        return self.override({"temperature.profile": name, **baths})
+
     def frozen(self) -> Engine:
         """The same engine, with a T(x) that stays put when the potential or convention changes."""
         if not isinstance(self.temperature, Compensating):

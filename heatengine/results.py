@@ -77,6 +77,10 @@ class Result(ABC):
     def summary(self) -> Summary:
         """The result for people to read."""
 
+    def inputs(self) -> dict[str, dict[str, Any]]:
+        """By title, any TOML file besides its own engine's that is needed to repeat the result."""
+        return {}
+
     def to_frame(self) -> pd.DataFrame:
         """The rows of `records` as a DataFrame."""
         import pandas as pd

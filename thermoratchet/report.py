@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from base64 import b64encode
 from importlib.resources import files
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import jinja2
 import tomli_w
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from heatengine.results import Result
     from thermoratchet.stored import StoredResult
 
-_LONGEST_ENGINE_FILE = 200_000  # characters; a longer table would swamp the page
+_LONGEST_FILE = 200_000  # characters; a longer table would swamp the page
 
 
 def render_report(result: Result, stored: StoredResult, pictures: dict[str, bytes]) -> str:
@@ -32,7 +32,8 @@ def render_report(result: Result, stored: StoredResult, pictures: dict[str, byte
         kind=stored.kind.replace("-", " "),
         verdict=stored.data.get("verdict"),
         summary=result.summary(),
-        engines=[(engine, _engine_file(engine)) for engine in _engines(result)],
+        engines=[(engine, _toml(engine.to_dict())) for engine in _engines(result)],
+        inputs={title: _toml(document) for title, document in result.inputs().items()},
         pictures={name: b64encode(png).decode() for name, png in pictures.items()},
         command=command,
         seed=seed,
@@ -45,6 +46,6 @@ def _engines(result: Result) -> list[Engine]:
     return [engine for holder in holders if (engine := getattr(holder, "engine", None))]
 
 
-def _engine_file(engine: Engine) -> str:
-    text = tomli_w.dumps(engine.to_dict())
-    return text if len(text) <= _LONGEST_ENGINE_FILE else "# Too long to show: see result.json."
+def _toml(document: dict[str, Any]) -> str:
+    text = tomli_w.dumps(document)
+    return text if len(text) <= _LONGEST_FILE else "# Too long to show: see result.json."

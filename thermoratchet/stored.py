@@ -56,7 +56,7 @@ def save_result(
 
     `command` is recorded as the way to repeat the run.
     """
-    from figures.plot import has_picture, plot
+    from figures.plot import plot
     from thermoratchet.report import render_report
 
     folder = Path(folder)
@@ -78,7 +78,7 @@ def save_result(
 
     own_files = [Path(path) for path in getattr(result, "files", ())]
     pictures = {path.stem: path.read_bytes() for path in own_files if path.suffix == ".png"}
-    if has_picture(result):
+    if not pictures:
         from figures.style import render
 
         pictures[kind] = render(plot(result))

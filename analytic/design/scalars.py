@@ -35,7 +35,7 @@ class _Plane:
                 raise InputError(
                     "This temperature profile does not drive the particle forwards at any barrier "
                     "or load, so there is no engine to tune. Make the uphill side the hotter one, "
-                    "or add temperature to over."
+                    "or optimise the temperature too."
                 )
             if problem.forward_only and self.stall < -_NO_DRIVE:
                 self.high[0] = min(self.high[0], load / self.stall)

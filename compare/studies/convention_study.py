@@ -165,5 +165,5 @@ class ConventionStudy(Result):
         }
 
     def summary(self) -> Summary:
-        notes = [convention_text.answer(self), *convention_text.findings(self)]
-        return Summary(self.engine.describe(), convention_text.grids(self), notes)
+        notes = [f"Engine: {self.engine.describe()}.", *convention_text.findings(self)]
+        return Summary(convention_text.answer(self), convention_text.grids(self), notes)

@@ -9,7 +9,6 @@ from analytic.stationary import solve
 from compare.studies.convention_study import DESIGNS, NAMED, ConventionStudy, Design
 from compare.studies.discrimination import measurements
 from compare.validation import PROFILES, Validation, validate
-from heatengine import temperatures
 from heatengine.checks import positive, whole_number
 from heatengine.engine import Engine, require_engine
 from heatengine.errors import InputError, Interrupted
@@ -53,10 +52,7 @@ def conventions(
     fixed = engine.frozen()
     values = sorted({*(k / (points - 1) for k in range(points)), *NAMED, engine.a})
     family = {a: fixed.replace(convention=a) for a in values}
-    standard = [
-        fixed.replace(temperature=getattr(temperatures, name)(engine.hot, engine.cold))
-        for name in PROFILES
-    ]
+    standard = [fixed.with_profile(name) for name in PROFILES]
     study = ConventionStudy(
         engine=engine,
         solutions={a: solve(member, _BINS) for a, member in family.items()},

@@ -155,7 +155,8 @@ class Convergence(Result):
             f"{self.solution.current_scale:.4g}. The density's is a total-variation distance. "
             f"Errors are one standard error, and a dt must pass by {MARGIN:g}. Seed {self.seed}."
         )
-        return Summary(self.engine.describe(), grids, [*self._notes(), terms])
+        answer, *notes = self._notes()
+        return Summary(answer, grids, [*notes, f"Engine: {self.engine.describe()}.", terms])
 
     def _beyond(self, scheme: str) -> str:
         """A limit that only noise or the steps tried have set must not read as the scheme's own."""

@@ -196,9 +196,11 @@ class Optimize(Job):
             "penalised_value": best.penalised_value,
             "best_barrier": best.barrier,
             "best_load": best.load,
+            "best_current": best.solution.current,
             "kkt_residual": best.kkt_residual,
             "converged": bool(best.converged),
             "optimum": best.engine.to_dict(),
+            "notes": " ".join(best.notes),
         }
         if not self.validated:
             return row
@@ -206,7 +208,7 @@ class Optimize(Job):
         from compare.confirmation import confirm
 
         confirmed = confirm(best.problem, best.engine, **terms, **vars(setting))
-        notes = " ".join([*best.engine.notes, *confirmed.notes()])
+        notes = " ".join([*best.notes, *confirmed.notes()])
         overall = {"verdict": confirmed.verdict.value, "notes": notes}
         return row | _validation_row(confirmed.theory) | overall
 

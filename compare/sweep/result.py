@@ -14,14 +14,14 @@ from compare.verdict import RISK, Verdict, combine
 from heatengine import conventions
 from heatengine.engine import Engine
 from heatengine.files import engine_from_dict
-from heatengine.results import Grid, Result, Summary
+from heatengine.results import Grid, Result, Summary, in_words
 from sde.estimate import Estimate
 
 _SHOWN = {
     "solve": ("current", "power", "efficiency"),
     "simulate": ("current", "diffusion"),
     "validate": ("current_exact", "current"),
-    "optimize": ("value", "best_barrier", "best_load"),
+    "optimize": ("value", "best_barrier", "best_load", "best_current"),
 }
 _MOST_ROWS_SHOWN = 20
 _MOST_REASONS_SHOWN = 3
@@ -108,6 +108,9 @@ class Sweep(Result):
             **({"optima": optima} if optima else {}),
         }
 
+    def inputs(self) -> dict[str, dict[str, Any]]:
+        return {"The study file": self.study.to_file()}
+
     def summary(self) -> Summary:
         grids = [self._grid()] if self.outcomes else []
         return Summary(self._headline(), grids, [*self._failures(), *self._remarks(), *self.notes])
@@ -122,12 +125,15 @@ class Sweep(Result):
     def _grid(self) -> Grid:
         rows, title = self._rows, ""
         if len(rows) > _MOST_ROWS_SHOWN:
-            chosen = sorted(rows, key=lambda row: not _needs_attention(row))[:_MOST_ROWS_SHOWN]
+            sound = [row for row in rows if not _needs_attention(row)]
+            room = max(_MOST_ROWS_SHOWN // 2, _MOST_ROWS_SHOWN - len(sound))
+            chosen = [*[*filter(_needs_attention, rows)][:room], *sound][:_MOST_ROWS_SHOWN]
             title = f"{len(chosen)} of {len(rows):,} rows"
             if _needs_attention(chosen[0]):
                 title += ", with those that need attention first"
             rows = chosen
-        shown = _SHOWN[self.study.job.name]
+        fixed = {"barrier", "load"} - set(self.study.job.options.get("over", ()))
+        shown = [n for n in _SHOWN[self.study.job.name] if n.removeprefix("best_") not in fixed]
         columns = [*self.study.axes, *shown[: max(5 - len(self.study.axes), 1)]]
         columns.append("verdict" if self.verdict else "status")
         short = [name.rpartition(".")[2].replace("_", " ") for name in columns]
@@ -147,12 +153,19 @@ class Sweep(Result):
 
     def _remarks(self) -> list[str]:
         remarks = [f"Unless swept: {self.engine.describe()}."]
-        if objective := self.study.job.options.get("objective"):
+        options = self.study.job.options
+        if objective := options.pop("objective", None):
             remarks.append(f"The value is that of the objective, {objective}.")
+        if options:
+            remarks.append(f"Options: {', '.join(map(_option, options.items()))}.")
         if stuck := sum(row.get("converged") is False for row in self._rows):
             remarks.append(f"The optimiser did not converge at {stuck:,} of the points.")
         if noted := sum(bool(row.get("notes")) for row in self._rows):
-            remarks.append(f"Read the `notes` column: it has remarks on {noted:,} of the points.")
+            first = next(row for row in self._rows if row.get("notes"))
+            remarks.append(
+                f"Point {first['point']}: {first['notes']} The `notes` column has remarks on "
+                f"{noted:,} of the points."
+            )
         if self.verdict:
             remarks.append(
                 f"The verdicts allow for their number: all {len(self.study):,} share one risk of "
@@ -163,6 +176,11 @@ class Sweep(Result):
         if not self.complete and self.folder:
             remarks.append(f"These points are saved in {self.folder}. Run it again to carry on.")
         return remarks
+
+
+def _option(item: tuple[str, Any]) -> str:
+    name, value = item
+    return f"{in_words(name)} {' and '.join(value) if isinstance(value, list) else value}"
 
 
 def _needs_attention(row: Row) -> bool:

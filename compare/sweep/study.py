@@ -73,6 +73,21 @@ class Study:
             "tables": self.sources | {name: self._digest(name) for name in self._table_files()},
         }
 
+    def to_file(self) -> dict[str, Any]:
+        """The document of a study file for the same numbers. It needs only the swept tables."""
+        document = self.engine.to_dict()
+        given = self.sources | {key: values[0] for key, values in self.axes.items()}
+        for section in {key.partition(".")[0] for key in self.sources}:
+            if f"{section}.file" in given:  # it takes the place of the rows that were read from it
+                del document[section]["x"], document[section]["values"]
+                names = (name for name in _SOURCES["file"] if f"{section}.{name}" in given)
+                document[section] |= {name: given[f"{section}.{name}"] for name in names}
+        seed = {} if self.seed is None else {"seed": self.seed}
+        return document | {
+            "sweep": {key: list(values) for key, values in self.axes.items()},
+            "run": {"job": self.job.name, **self.job.options, **seed},
+        }
+
     @classmethod
     def from_dict(cls, document: Mapping[str, Any]) -> Study:
         """A stored study, good for reading its results."""

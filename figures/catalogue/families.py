@@ -16,12 +16,8 @@ def profile_name(engine: Engine) -> str:
 
 def profiles(engine: Engine, names: tuple[str, ...] = PROFILES) -> dict[str, Engine]:
     """The engine with each named profile between its baths, and with its own if that is another."""
-    baths = {"temperature.hot": engine.hot, "temperature.cold": engine.cold}
     own = profile_name(engine)
-    family = {
-        name: engine if name == own else engine.override({"temperature.profile": name, **baths})
-        for name in names
-    }
+    family = {name: engine.with_profile(name) for name in names}
     return family if own in PROFILES else {**family, own: engine.frozen()}
 
 
@@ -51,7 +47,11 @@ def setting(engine: Engine, *, without: tuple[str, ...] = ()) -> str:
         "length": engine.length,
         "friction": engine.friction,
     }
+    usual = {"peak": 0.5, "switch": 0.5, "boltzmann": 1}
+    for holder in (engine.potential, engine.temperature, engine):
+        values |= {k: v for k, plain in usual.items() if (v := getattr(holder, k, plain)) != plain}
     words = [f"{name} {value:.6g}" for name, value in values.items() if name not in without]
+    words.insert(0, f"a {engine.potential.name} potential")
     if "convention" not in without:
         words.append(engine.convention_name)
     return f"With {', '.join(words)}."

@@ -76,10 +76,17 @@ def _efficiency_at_ratio(sampler: Sampler, engine: Engine, ratio: float, seed: i
 
 
 def barrier(engine: Engine, sampler: Sampler) -> Chart:
-    barriers = np.linspace(0, 5 * engine.hot * engine.boltzmann, 81)
+    family, optima, notes = profiles(engine), {}, []
+    for name, member in family.items():
+        try:
+            optima[name] = optimize(member, "current", over=("barrier",))
+        except InputError as error:
+            notes.append(f"No best barrier is marked for the {name} profile. {error}")
+    top = max([5 * engine.hot * engine.boltzmann, *(1.3 * o.barrier for o in optima.values())])
+    barriers = np.linspace(0, top, 81)
     barriers[0] = 1e-6 * barriers[1]  # a flat potential has no shape to rescale
-    estimated, exact, notes = [], [], []
-    for index, (name, member) in enumerate(profiles(engine).items()):
+    estimated, exact = [], []
+    for index, (name, member) in enumerate(family.items()):
         scale = activation_temperature(member if member.barrier else _with_barrier(member, 1))
         estimated.append(Series(name, barriers, barriers / scale * np.exp(1 - barriers / scale)))
         estimated.append(Series(name, scale, 1.0, kind="optimum"))
@@ -87,11 +94,8 @@ def barrier(engine: Engine, sampler: Sampler) -> Chart:
         exact.append(Series(name, barriers, currents))
         measure = partial(_current_at_barrier, sampler, member, float(np.abs(currents).max()))
         exact += sampler.points(name, barriers[staggered(index, 7, 16)], measure)
-        try:
-            best = optimize(member, "current", over=("barrier",))
+        if best := optima.get(name):
             exact.append(Series(name, best.barrier, best.value, kind="optimum"))
-        except InputError as error:
-            notes.append(f"No best barrier is marked for the {name} profile. {error}")
     panels = [
         Panel("activation estimate", "barrier $U_0$", "estimate, $J/J_\\mathrm{max}$", estimated),
         Panel("exact current", "barrier $U_0$", "current $J$", exact),
@@ -129,10 +133,8 @@ def densities(engine: Engine, sampler: Sampler) -> Chart:
     for name, member in family.items():
         series += [density_curve(name, member), *sampler.density(name, member)]
     points = if_simulated(series, ", with simulated histograms")
-    caption = (
-        f"Stationary densities{points}. The density jumps where the temperature "
-        "does, since T^a P is continuous. "
-    )
+    at_jumps = "jumps where the temperature does" if engine.a else "has no jumps at a = 0"
+    caption = f"Stationary densities{points}. The density {at_jumps}, since T^a P is continuous. "
     panel = Panel("density", POSITION, DENSITY, series)
     return Chart("densities", caption + setting(engine), engine, [panel], notes=notes)
 

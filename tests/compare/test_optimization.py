@@ -43,7 +43,7 @@ def test_each_optimum_is_confirmed(objective, over):
     ("objective", "over", "wrong", "better"),
     [
         ("current", "barrier", {"potential.barrier": 2}, "higher barrier"),  # the estimate T_act
-        ("current", "temperature", {"temperature.switch": 0.4}, "pushed right"),
+        ("current", "temperature", {"temperature.switch": 0.4}, "squeezed right"),
     ],
 )
 def test_a_design_that_is_not_the_optimum_is_rejected(objective, over, wrong, better):

@@ -221,3 +221,20 @@ def test_the_closing_line_names_the_figures(cli, tmp_path):
         "model (as .pdf, .png and .csv); result.json"
         in cli("figures --only model --output out").err
     )
+
+
+def test_the_barrier_curves_reach_past_their_optima():
+    (chart,) = figures("barrier", engine=Engine(load=5), simulate=False)
+    for name in ("piecewise", "linear"):
+        curve, best = (chart.panels[1].find(name, kind) for kind in ("curve", "optimum"))
+        assert curve.x[0] < best.x < curve.x[-1]
+        assert max(curve.y) == pytest.approx(best.y, rel=1e-2)
+
+
+def test_a_caption_names_what_departs_from_the_usual_engine():
+    engine = Engine(convention=0).override({"potential.peak": 0.3})
+    (chart,) = figures("densities", engine=engine, simulate=False)
+    assert "no jumps at a = 0" in chart.caption
+    assert "triangular potential" in chart.caption
+    assert "peak 0.3" in chart.caption
+    assert "switch" not in chart.caption

@@ -127,7 +127,7 @@ def test_plotting_works_in_a_notebook_and_leaves_the_users_style_alone():
     before = mpl.rcParams["font.family"]
     assert tr.plot(tr.Engine())._repr_png_().startswith(b"\x89PNG")
     assert mpl.rcParams["font.family"] == before
-    with pytest.raises(tr.InputError, match="no picture of a float"):
+    with pytest.raises(tr.InputError, match="of type float"):
         tr.plot(1.0)
 
 
@@ -135,3 +135,14 @@ def test_an_optimised_engine_from_the_first_release_opens():
     solution = tr.solve(tr.load_engine(FIRST_RELEASE / "optimum.toml"))
     assert solution.power == pytest.approx(1.20172640962, rel=1e-10)
     assert (solution.engine.a, solution.engine.hot, solution.engine.cold) == (0.5, 2, 1)
+
+
+def test_a_gradient_is_drawn_in_order_of_position():
+    gradient = tr.temperature_gradient(tr.Engine(), "current", x=[0.7, 0.2])
+    line = tr.plot(gradient).axes[0].lines[-1]
+    assert line.get_xydata().tolist() == [[0.2, gradient.values[1]], [0.7, gradient.values[0]]]
+
+
+def test_a_set_of_figures_is_drawn_as_a_sheet():
+    sheet = tr.plot(tr.figures("model", "densities", simulate=False))
+    assert [axes.get_title("left") for axes in sheet.axes] == ["model", "densities"]

@@ -21,7 +21,7 @@ def step():
 
 
 def words(study):
-    return " ".join(study.summary().notes)
+    return " ".join([study.summary().headline, *study.summary().notes])
 
 
 def test_rows_hold_the_reference_values(step):
@@ -105,3 +105,10 @@ def test_the_full_study_has_a_picture_with_every_panel_filled(step):
     from figures.plot import plot
 
     assert [bool(axes.lines) for axes in plot(step).axes] == [True] * 9
+
+
+def test_the_ranking_keeps_the_switch_of_the_engines_own_step():
+    engine = Engine().override({"potential.peak": 0.8, "temperature.switch": 0.8})
+    found = conventions(engine, points=2, **EXACT_ONLY)
+    assert found.standard_currents["piecewise"][1] == pytest.approx(found.solutions[1].current)
+    assert found.ranking(0).startswith("piecewise >")

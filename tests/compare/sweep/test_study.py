@@ -1,6 +1,8 @@
 """What a study means, and how a bad one is refused."""
 
 import csv
+import html
+import re
 import shutil
 from pathlib import Path
 
@@ -215,3 +217,30 @@ def test_many_curves_get_a_colour_bar_instead_of_a_legend():
     assert not figure.legends
     assert figure.axes[-1].get_ylabel() == "friction"
     assert len(figure.axes[0].collections[0].get_segments()) == 13
+
+
+def test_a_swept_optimum_says_when_it_is_not_an_engine():
+    result = tr.sweep(tr.Engine(), {"load": [0.25]}, job="optimize", objective="entropy-production")
+    (row,) = result.records()
+    assert row["best_current"] < 0
+    assert "runs backwards" in row["notes"]
+    assert "runs backwards" in " ".join(result.summary().notes)
+    assert "best barrier" not in result.summary().grids[0].columns
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        '[sweep]\nload = {from = 0, to = 1, points = 2}\n[run]\njob = "simulate"\ntime = 0.1',
+        '[temperature]\nfile = "T.csv"\ncolumn = 2\n[sweep]\ntemperature.column = [2, 3]',
+        '[temperature]\nfile = "T.csv"\ncolumn = 3\n[sweep]\ntemperature.file = ["T.csv"]',
+    ],
+)
+def test_the_study_file_in_the_report_gives_the_same_numbers(text, write, tmp_path):
+    (tmp_path / "T.csv").write_text("0,2,3\n0.5,1,1\n1,1.5,2\n")
+    first = tr.sweep(write(text))
+    tr.save_result(first, tmp_path / "out")
+    page = (tmp_path / "out/report.html").read_text(encoding="utf-8")
+    shown = html.unescape(re.search(r"study file</summary><pre>(.*?)</pre>", page, re.S)[1])
+    assert not first.failed
+    assert tr.sweep(write(shown)).records() == first.records()
