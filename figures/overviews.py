@@ -28,7 +28,7 @@ _STATUSES = {
 @style.styled
 def draw_audit(audit: Audit) -> Figure:
     """A row for each claim, with a mark under its status."""
-    claims = audit.records()
+    claims = audit.to_dict()["claims"]
     figure, axes = style.new_figure(width=5.4, height=0.7 + 0.19 * len(claims))
     for row, claim in enumerate(claims):
         status = claim["status"]

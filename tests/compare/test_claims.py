@@ -15,6 +15,7 @@ from compare.claims.bench import Bench, paper_engine
 from compare.claims.observations import Outcome, above, at_most, context, status_of
 from compare.claims.printed import Printed, activation_temperature
 from compare.stall import efficiency_at, measure_stall
+from figures.plot import plot
 from heatengine.errors import InputError, Interrupted
 from sde.estimate import Estimate
 
@@ -159,3 +160,15 @@ def test_the_command_writes_json_and_a_report(cli, tmp_path):
 def test_the_findings_page_gives_the_statuses_found(audit, request):
     page = (request.config.rootpath / "docs" / "findings.md").read_text(encoding="utf-8")
     assert [c.id for c in audit if f"| `{c.id}` | {c.status} |" not in page] == []
+
+
+def test_the_picture_has_one_row_for_each_claim(audit):
+    (axes,) = plot(audit).axes
+    statuses = [label.get_text() for label in axes.get_xticklabels()]
+    names = [label.get_text() for label in axes.get_yticklabels()]
+    drawn = [
+        (names[y], statuses[x])
+        for mark in axes.lines
+        for x, y in zip(*mark.get_data(), strict=True)
+    ]
+    assert drawn == [(claim["id"], claim["status"]) for claim in audit.to_dict()["claims"]]
