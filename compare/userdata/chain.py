@@ -11,6 +11,7 @@ from heatengine.curve import Array
 from heatengine.engine import Engine
 from sde.estimate import Estimate
 
+_CELLS = 200
 _TINY = 1e-300
 _SLOWEST = 1e-14
 """A rate below this share of the fastest is lost in rounding."""
@@ -26,7 +27,7 @@ class Chain:
     current: float
 
     @classmethod
-    def of(cls, engine: Engine, cells: int = 200) -> Chain:
+    def of(cls, engine: Engine, cells: int = _CELLS) -> Chain:
         solution = solve(engine, bins=cells)
         mass = np.maximum(solution.density.probability, _TINY)
         diffusion = engine.thermal_energy.value((np.arange(cells) + 0.5) / cells) / engine.friction
@@ -78,6 +79,9 @@ def squared_chord(moves: Array) -> Array:
 
 
 def expected_squared_move(engine: Engine, lag: float) -> Estimate:
-    """The model's mean squared move, with the difference between two grids as its error."""
-    coarse, fine = (Chain.of(engine, cells).squared_move(lag) for cells in (100, 200))
-    return Estimate(fine, abs(fine - coarse))
+    """The model's mean squared move, with the difference between two grids in its error.
+
+    Both grids miss the moves in a well narrower than a cell, so those count too: up to h²/6.
+    """
+    coarse, fine = (Chain.of(engine, cells).squared_move(lag) for cells in (_CELLS // 2, _CELLS))
+    return Estimate(fine, abs(fine - coarse) + _CELLS**-2 / 6)

@@ -71,20 +71,12 @@ def check(
     if progress:
         progress(0, "reading the data")
     record = read_data(data, engine.length, dt=dt, layout=layout)
+    _refuse_idle_options(record, dt=dt, burn_in=burn_in, samples=samples)
     if isinstance(record, Histogram):
-        for name, value in ("dt", dt), ("burn_in", burn_in):
-            if value is not None:
-                raise InputError(
-                    f"{name} is for trajectories, and these data read as a histogram: leave it "
-                    "out. If the first column is really a time, give --layout wide."
-                )
         averages = _from_histogram(record, engine, bins, samples)
-        source = f"a histogram of {record.weights.size} bins"
-    elif samples is not None:
-        raise InputError("samples is for histograms, and these are trajectories: leave it out.")
     else:
         averages = _from_trajectories(record, engine, bins, burn_in, progress)
-        source = _describe(record, averages)
+    z = _z(averages)
 
     def findings(solution: Solution, exact: Array) -> Iterator[tuple[str, Finding]]:
         if isinstance(record, Trajectories):
@@ -99,35 +91,28 @@ def check(
     best_a = family.fit(averages.density) if averages.reliable else None
     if best_a is not None:
         checks["convention"] = _judge(engine.a, best_a, convention_tolerance, averages)
-    verdict = _overall(checks, _z(averages))
-
-    def some_convention_fits() -> bool:
-        if verdict != Verdict.DISAGREE:
-            return True
-        if best_a is not None:
-            outside = max(-best_a.value, best_a.value - 1) - _z(averages) * best_a.error
-            if outside > convention_tolerance:
-                return False
-        return any(
+    verdict = _overall(checks, z)
+    fits = verdict != Verdict.DISAGREE or (
+        (best_a is None or abs(best_a.value - 0.5) - z * best_a.error <= 0.5 + convention_tolerance)
+        and any(
             all(found.verdict != Verdict.DISAGREE for _, found in findings(*member))
             for member in zip(family.solutions, family.probability, strict=True)
         )
-
-    fits = some_convention_fits()
+    )
     return Assessment(
         engine=engine,
         verdict=verdict,
         checks=checks,
         best_a=best_a,
         some_convention_fits=fits,
-        z=_z(averages),
-        source=source,
+        z=z,
+        source=_describe(record, averages),
         averages=averages,
         by_convention={
             name: np.exp(family.log_probability(a)) for a, name in conventions.TITLES.items()
         },
         exact=exact,
-        notes=(*record.notes, *averages.notes, *advise(checks, verdict, fits, _z(averages))),
+        notes=(*record.notes, *averages.notes, *advise(checks, verdict, fits, z)),
     )
 
 
@@ -135,6 +120,17 @@ def _require_positive(**values: float | None) -> None:
     for name, value in values.items():
         if value is not None:
             positive(name, value)
+
+
+def _refuse_idle_options(record: Trajectories | Histogram, **given: float | None) -> None:
+    for name in (name for name, value in given.items() if value is not None):
+        if name == "samples" and isinstance(record, Trajectories):
+            raise InputError("samples is for histograms, and these are trajectories: leave it out.")
+        if name != "samples" and isinstance(record, Histogram):
+            raise InputError(
+                f"{name} is for trajectories, and these data read as a histogram: leave it "
+                "out. If the first column is really a time, give --layout wide."
+            )
 
 
 def _from_histogram(data: Histogram, engine: Engine, bins: int, samples: float | None) -> Averages:
@@ -164,7 +160,9 @@ def _from_trajectories(
     )
 
 
-def _describe(data: Trajectories, averages: Averages) -> str:
+def _describe(data: Trajectories | Histogram, averages: Averages) -> str:
+    if isinstance(data, Histogram):
+        return f"a histogram of {data.weights.size} bins"
     frames, walkers = data.positions.shape
     dropped = f", less a burn-in of {averages.burn_in:.3g}" if averages.reliable else ""
     return (

@@ -108,7 +108,13 @@ def test_the_strength_of_the_noise_is_judged_where_nothing_else_shows_it(noise, 
 def test_the_expected_move_of_a_free_particle(lag):
     expected = expected_squared_move(tr.Engine(potential=0, temperature=1.5, load=-8.0), lag)
     exact = (1 - np.cos(2 * np.pi * 8 * lag) * np.exp(-4 * np.pi**2 * 1.5 * lag)) / (2 * np.pi**2)
-    assert abs(expected.value - exact) <= expected.error + 1e-5 * exact < 1e-3 * exact
+    assert abs(expected.value - exact) < min(expected.error, 1e-3 * exact)
+
+
+def test_a_well_narrower_than_the_models_cells_is_inside_its_error():
+    well = tr.Engine(tr.formula("1e5*(1 - cos(2*pi*(x - 0.3025)))"), temperature=1, load=0)
+    expected = expected_squared_move(well, lag=1)
+    assert abs(expected.value - 2 / (4 * np.pi**2 * 1e5)) < expected.error
 
 
 def test_rounded_positions_do_not_shift_the_fit():
