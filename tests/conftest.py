@@ -1,11 +1,15 @@
 """Fixtures for all the tests."""
 
 import json
+import os
 from dataclasses import dataclass
 
 import pytest
 
 from thermoratchet.cli import main
+
+# The test workers fill the cores already, and BLAS threads would only spin against them.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 @dataclass(frozen=True)
