@@ -69,7 +69,7 @@ class Table:
         return f"Row {row + 1}" if self.lines is None else f"Line {self.lines[row]}"
 
     def counts_rows(self, index: int) -> bool:
-        return len(self.values) > 1 and bool((np.diff(self.values[:64, index]) == 1).all())
+        return len(self.values) > 1 and bool((np.diff(self.column(index)[:64]) == 1).all())
 
     def without_row_index(self) -> Table:
         """Less the row numbers that pandas writes first, where the names show another axis."""

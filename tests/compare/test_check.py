@@ -331,3 +331,9 @@ def test_command(cli, tmp_path):
 def test_a_burn_in_must_be_a_number():
     with pytest.raises(tr.InputError, match="burn_in is '1 s'"):
         tr.check(tr.Engine(), np.zeros((4, 4)), dt=0.1, burn_in="1 s")
+
+
+def test_an_empty_cell_of_a_walker_is_refused_by_its_line(tmp_path):
+    (tmp_path / "x.csv").write_text("t,x1,x2\n0,0.1,0.2\n0.1,0.3,\n0.2,0.1,0.5\n0.3,0.2,0.1\n")
+    with pytest.raises(InputError, match="Line 3: column 3 is nan or empty"):
+        read_data(tmp_path / "x.csv", 1.0)
