@@ -20,7 +20,6 @@ from heatengine.results import Progress, in_words
 DEFAULT_CELLS = 1000
 _UNDERFLOW = 1e-250
 _MANY_JUMPS = 32
-_AT_STALL = 1e-3  # the affinity that a search held to forward designs may leave on a coarse grid
 
 
 def optimize(
@@ -77,7 +76,7 @@ def optimize(
     value = objective_value(solution, problem.objective)
     penalised = value - problem.smoothness * found.penalty
     _require_meaningful(problem, solution, penalised)
-    working = solution.affinity > _AT_STALL and found.engine.load > 0
+    working = not _at_stall(solution) and found.engine.load > 0
     return Optimum(
         engine=found.engine,
         problem=problem,
@@ -97,6 +96,15 @@ def optimize(
             *_input_notes(problem, engine, found.engine),
         ),
     )
+
+
+def _at_stall(solution: Solution) -> bool:
+    """Whether no forward drive is left. A weak engine has little at any load, and is not stalled.
+
+    On a coarse grid, a search held to forward designs stops a little short of the stall force.
+    """
+    nearly = solution.engine.load > 0.99 * solution.stall_force
+    return solution.affinity <= (1e-3 if nearly else 1e-4)
 
 
 def _input_notes(problem: Problem, given: Engine, best: Engine) -> list[str]:
@@ -170,7 +178,7 @@ def _remarks(problem: Problem, solution: Solution) -> list[str]:
                 f"The efficiency is taken at the stall force, {solution.stall_force:.6g}. The "
                 f"load of {engine.load:g} is more than that, and drags the particle backwards."
             )
-    elif problem.forward_only and solution.affinity < _AT_STALL:
+    elif problem.forward_only and _at_stall(solution):
         remarks.append("This optimum is at stall: the limit of an engine, which does no work.")
     elif solution.affinity < 0 and engine.load >= 0:
         advice = " Ask for forward only to exclude that." * (problem.objective != "current")

@@ -280,3 +280,17 @@ def test_the_grid_leaves_no_slivers_in_a_profile(a):
     width = np.diff(best.temperature.x)
     assert width[width > 0].min() > 0.01
     assert best.value > best.compensation.shannon_entropy
+
+
+def test_a_weak_engine_is_not_at_stall_and_has_half_of_carnot_at_maximum_power():
+    weak = Engine().override({"temperature.hot": 1.0005})
+    best = optimize(weak, "power", over="barrier,load", forward_only=True)
+    assert best.efficiency_at_max_power == pytest.approx((1 - 1 / 1.0005) / 2, rel=1e-3)
+    assert not best.notes
+
+
+def test_an_optimum_that_a_coarse_grid_leaves_just_short_of_stall_is_at_stall():
+    shapes = {"potential.peak": 0.8, "temperature.hot": 4, "temperature.cold": 1.5}
+    engine = Engine(length=3, boltzmann=0.5, load=0.05, convention=0.3).override(shapes)
+    best = optimize(engine, "shannon-entropy", forward_only=True, cells=300)
+    assert "at stall" in " ".join(best.notes)
