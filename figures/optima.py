@@ -13,7 +13,9 @@ from analytic.design.candidate import objective_value
 from analytic.gradients import Gradient, temperature_gradient
 from analytic.optimum import Optimum
 from analytic.stationary import solve
+from compare.confirmation import Confirmation
 from compare.optimization import ValidatedOptimum
+from figures.densities import draw_validation
 from figures.style import BLACK, BLUE, GREEN, GREY, PAGE_WIDTH, VERMILION, new_figure, styled
 from heatengine.results import in_words
 
@@ -28,7 +30,7 @@ def draw_optimum(optimum: Optimum) -> Figure:
         )
     panels += [partial(_draw_scan, optimum, name) for name in over if name != "temperature"]
     if isinstance(optimum, ValidatedOptimum) and optimum.validation.neighbours:
-        panels.append(partial(_draw_neighbours, optimum))
+        panels.append(partial(_draw_neighbours, optimum.validation))
     figure, grid = new_figure((len(panels) + 1) // 2, 2, width=PAGE_WIDTH)
     for index, axes in enumerate(grid.ravel()):
         if index < len(panels):
@@ -97,8 +99,18 @@ def _draw_scan(optimum: Optimum, name: str, axes: Axes) -> None:
     axes.set(xlabel=name, ylabel=in_words(optimum.objective))
 
 
-def _draw_neighbours(optimum: ValidatedOptimum, axes: Axes) -> None:
-    gains = optimum.validation.neighbours
+@styled
+def draw_confirmation(confirmation: Confirmation) -> Figure:
+    """The neighbours' gains or, if none was simulated, the optimum's own density."""
+    if not confirmation.neighbours:
+        return draw_validation(confirmation.theory)
+    figure, axes = new_figure()
+    _draw_neighbours(confirmation, axes)
+    return figure
+
+
+def _draw_neighbours(confirmation: Confirmation, axes: Axes) -> None:
+    gains = confirmation.neighbours
     rows = np.arange(len(gains))
     exact, values, errors = np.array(
         [(gain.exact, gain.value, gain.error) for gain in gains.values()], dtype=float

@@ -20,6 +20,7 @@ _PICTURES = {
     "FigureSet": "figures.overviews:draw_figure_set",
     "Gradient": "figures.optima:draw_gradient",
     "Chart": "figures.charts:draw_chart",
+    "Confirmation": "figures.optima:draw_confirmation",
     "Engine": "figures.densities:draw_engine",
     "ConventionStudy": "figures.studies:draw_conventions",
     "Convergence": "figures.studies:draw_convergence",

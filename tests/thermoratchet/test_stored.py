@@ -146,3 +146,10 @@ def test_a_gradient_is_drawn_in_order_of_position():
 def test_a_set_of_figures_is_drawn_as_a_sheet():
     sheet = tr.plot(tr.figures("model", "densities", simulate=False))
     assert [axes.get_title("left") for axes in sheet.axes] == ["model", "densities"]
+
+
+def test_the_confirmation_of_an_optimum_can_be_saved_alone(tmp_path):
+    best = tr.optimize(tr.Engine(), over="barrier", validate=True, tolerance=0.05, seed=1)
+    assert "confirmation.png" in {path.name for path in tr.save_result(best.validation, tmp_path)}
+    labels = tr.plot(best.validation).axes[0].get_yticklabels()
+    assert [label.get_text() for label in labels] == ["lower barrier", "higher barrier"]
