@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from analytic.stationary import Solution
+from analytic.overdamped.stationary import Solution
 
 
 def occupancy_variance(solution: Solution, inside: NDArray[np.bool_]) -> float:

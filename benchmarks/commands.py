@@ -17,7 +17,7 @@ import resource, subprocess, sys
 subprocess.run([sys.executable, "-c", *sys.argv[1:]], stdout=subprocess.DEVNULL, check=True)
 print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
 """
-_MAIN = "import sys; from thermoratchet.cli import main; sys.exit(main())"
+_MAIN = "import sys; from thermoratchet.cli.main import main; sys.exit(main())"
 # A verdict sets the exit status, and is reported in the table instead.
 _JUDGE = f"try:\n {_MAIN}\nexcept SystemExit as end:\n assert end.code in (None, 0, 1, 3)"
 _SHORT_RUN = ["simulate", "--time", "0.1", "--seed", "1", "--json"]

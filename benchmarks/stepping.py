@@ -15,7 +15,7 @@ from peers import MEAN, PEERS, SWING, Advance, Model
 
 import thermoratchet as tr
 from compare.measure import measure_current
-from sde.kernel import draw_normals, spin_normals
+from sde.sampling.direct.kernel import draw_normals, spin_normals
 
 DT = 1e-3
 WALKERS = 4096

@@ -12,11 +12,11 @@ from pathlib import Path
 
 import numpy as np
 
-from analytic.stationary import solve
+from analytic.overdamped.stationary import solve
 from compare.measure import simulate_weighted
-from compare.validation import standard_cases, validate
+from compare.validation.validate import standard_cases, validate
 from heatengine.engine import Engine
-from sde.kernel import draw_normals
+from sde.sampling.direct.kernel import draw_normals
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 import faults

@@ -3,8 +3,8 @@
 import math
 from typing import Any
 
-from analytic.weight import optimal_weight
-from compare.ladder import Ladder
+from analytic.overdamped.control_variate import optimal_weight
+from compare.extrapolation import StepExtrapolation
 from heatengine.engine import Engine
 from heatengine.errors import InputError
 from sde import limits
@@ -31,7 +31,7 @@ def measure_current(
     When the time is up first, the estimate comes back with the larger error that it has. With
     too few crossings for any error to be trusted, the request is refused.
     """
-    ladder = Ladder(
+    ladder = StepExtrapolation(
         engine,
         scheme="euler",
         dt=None,

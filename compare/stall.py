@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from analytic.stationary import solve
+from analytic.overdamped.stationary import solve
 from compare.measure import measure_current
 from heatengine.engine import Engine
 from heatengine.errors import InputError

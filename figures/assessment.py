@@ -12,7 +12,7 @@ from figures.style import BLACK, COLOURS, DASHES, GREY, draw_estimates, new_figu
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from compare.userdata.assessment import Assessment
+    from compare.data.assessment import Assessment
 
 
 @styled

@@ -24,11 +24,11 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from analytic.stationary import Solution
-    from compare.case import Case
-    from compare.validation import Validation
+    from analytic.overdamped.stationary import Solution
+    from compare.validation.case import Case
+    from compare.validation.validate import Validation
     from heatengine.engine import Engine
-    from sde.estimators import Histogram
+    from sde.sampling.direct.estimators import Histogram
     from sde.simulation import Simulation
 
 _POSITION, _DENSITY = "position $x/L$", r"density $L\,P(x)$"

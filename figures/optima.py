@@ -10,11 +10,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from analytic.design.candidate import objective_value
-from analytic.gradients import Gradient, temperature_gradient
-from analytic.optimum import Optimum
-from analytic.stationary import solve
-from compare.confirmation import Confirmation
-from compare.optimization import ValidatedOptimum
+from analytic.design.optimum import Optimum
+from analytic.overdamped.gradients import Gradient, temperature_gradient
+from analytic.overdamped.stationary import solve
+from compare.optimum.confirmation import Confirmation
+from compare.optimum.optimize import ValidatedOptimum
 from figures.densities import draw_validation
 from figures.style import BLACK, BLUE, GREEN, GREY, PAGE_WIDTH, VERMILION, new_figure, styled
 from heatengine.results import in_words

@@ -22,7 +22,7 @@ from figures.style import (
     new_figure,
     styled,
 )
-from sde.landscape import SCHEMES
+from sde.lamperti import SCHEMES
 
 if TYPE_CHECKING:
     from compare.studies.convention_study import ConventionStudy

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from figures import style
 from heatengine import conventions
-from heatengine.curve import Array
+from heatengine.shapes.curve import Array
 
 if TYPE_CHECKING:
     from compare.sweep.result import Sweep

@@ -7,14 +7,15 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from heatengine import conventions, intake
+from heatengine import conventions
 from heatengine.checks import finite, positive, unknown
-from heatengine.curve import Curve
-from heatengine.custom import Custom, Fixed
 from heatengine.errors import InputError
 from heatengine.overrides import changed_fields
-from heatengine.shape import Shape
-from heatengine.temperatures import Compensating, Profile
+from heatengine.shapes import roles
+from heatengine.shapes.curve import Curve
+from heatengine.shapes.custom import Custom, Fixed
+from heatengine.shapes.shape import Shape
+from heatengine.shapes.temperatures import Compensating, Profile
 
 ShapeLike = Shape | str | float | Callable[..., Any]
 
@@ -50,10 +51,10 @@ class Engine:
         friction: float = 1.0,
         boltzmann: float = 1.0,
     ) -> None:
-        potential = intake.as_potential(potential)
-        temperature = intake.as_temperature(temperature)
+        potential = roles.as_potential(potential)
+        temperature = roles.as_temperature(temperature)
         if length is None:
-            length = intake.period(potential, temperature)
+            length = roles.period(potential, temperature)
         vars(self).update(
             potential=potential,
             temperature=temperature,
@@ -63,11 +64,11 @@ class Engine:
             friction=positive("friction", friction),
             boltzmann=positive("boltzmann", boltzmann),
         )
-        energy = intake.potential_curve(potential, self.length)
+        energy = roles.potential_curve(potential, self.length)
         if isinstance(temperature, Compensating):
             profile = temperature.against(energy, self.a, self.boltzmann)
         else:
-            profile = intake.temperature_curve(temperature, self.length)
+            profile = roles.temperature_curve(temperature, self.length)
         vars(self).update(potential_energy=energy, thermal_energy=profile.scaled(self.boltzmann))
 
     @property
@@ -168,7 +169,7 @@ class Engine:
     @property
     def notes(self) -> tuple[str, ...]:
         """What was made of the user's own shapes that they may not expect."""
-        return tuple(intake.notes(self))
+        return tuple(roles.notes(self))
 
 
 def require_engine(given: object) -> None:

@@ -7,11 +7,11 @@ from dataclasses import fields, replace
 from typing import TYPE_CHECKING, Any
 
 from heatengine.checks import plain_name, positive, unknown
-from heatengine.custom import Custom
 from heatengine.errors import InputError
-from heatengine.potentials import SHAPES, barrier_height
-from heatengine.shape import Shape
-from heatengine.temperatures import PROFILES
+from heatengine.shapes.custom import Custom
+from heatengine.shapes.potentials import SHAPES, barrier_height
+from heatengine.shapes.shape import Shape
+from heatengine.shapes.temperatures import PROFILES
 
 if TYPE_CHECKING:
     from heatengine.engine import Engine
@@ -76,7 +76,7 @@ def _changed_shape(engine: Engine, section: str, settings: dict[str, Any], lengt
     kind = shape.name if name is None else plain_name(str(name))
     source = {key: settings.pop(key) for key in SOURCE_KEYS if key in settings}
     if source or (kind in ("formula", "table") and kind != shape.name):
-        from heatengine.files import shape_from_dict
+        from heatengine.io.engine_file import shape_from_dict
 
         shape = shape_from_dict(section, source | ({KIND_KEY[section]: name} if name else {}))
     elif not isinstance(shape, Custom):

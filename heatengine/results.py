@@ -22,7 +22,7 @@ def in_words(name: str) -> str:
 
 
 @dataclass(frozen=True)
-class Grid:
+class TextTable:
     """A table of formatted text that fits 80 columns."""
 
     title: str
@@ -35,7 +35,7 @@ class Summary:
     """A result in words and tables. The terminal, the report and notebooks all show this."""
 
     headline: str
-    grids: Sequence[Grid] = ()
+    grids: Sequence[TextTable] = ()
     notes: Sequence[str] = ()
 
     def __str__(self) -> str:

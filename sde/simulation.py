@@ -12,14 +12,15 @@ from heatengine.checks import positive, whole_number
 from heatengine.defaults import BINS, WALKERS
 from heatengine.engine import Engine
 from heatengine.errors import InputError, Interrupted
-from heatengine.results import Grid, Progress, Result, Summary
-from sde import estimators, limits, timescales
-from sde.ensemble import Ensemble
+from heatengine.results import Progress, Result, Summary, TextTable
+from sde import limits, timescales
+from sde.control_variate import ControlVariate
 from sde.estimate import Estimate
-from sde.estimators import Histogram
-from sde.landscape import Landscape
+from sde.lamperti import LampertiTransform
+from sde.sampling.direct import estimators
+from sde.sampling.direct.ensemble import Ensemble
+from sde.sampling.direct.estimators import Histogram
 from sde.seeds import resolve_seed
-from sde.weight import Weight
 
 ENOUGH_CROSSINGS = 500
 """With fewer whole turns, either way, an error bar on the current cannot be trusted."""
@@ -81,7 +82,7 @@ class Simulation(Result):
             crossings=crossings,
             audits=estimators.audits(ensemble),
             settled=settled,
-            scheme=ensemble.landscape.scheme,
+            scheme=ensemble.lamperti.scheme,
             dt=ensemble.dt,
             walkers=ensemble.walkers,
             time=ensemble.steps * ensemble.dt,
@@ -124,13 +125,13 @@ class Simulation(Result):
             f"{self.walker_steps:.2g} steps in {self.seconds:.2g} s; seed {self.seed}. "
             "Errors are one standard error and leave out the bias of the step."
         )
-        grid = Grid("Simulated", ("quantity", "value"), rows)
+        grid = TextTable("Simulated", ("quantity", "value"), rows)
         return Summary(self.engine.describe(), [grid], [run, *self.engine.notes, *self.notes])
 
 
 def default_step(engine: Engine, scheme: str = "euler") -> float:
     """The dt that `simulate` picks for this engine."""
-    return timescales.default_step(Landscape.of(engine, scheme))
+    return timescales.default_step(LampertiTransform.of(engine, scheme))
 
 
 def blind_spot(engine: Engine, scheme: str) -> tuple[str, ...]:
@@ -172,24 +173,24 @@ def simulate(
     walkers = whole_number("walkers", walkers, limits.FEWEST_WALKERS, limits.MOST_WALKERS)
     bins = whole_number("bins", bins, 1, limits.MOST_BINS)
     seed, threads = resolve_seed(seed), limits.thread_count(threads)
-    landscape = Landscape.of(engine, scheme)
-    dt = timescales.default_step(landscape) if dt is None else positive("dt", dt)
-    timescales.check_step(landscape, dt)
-    mixing = timescales.mixing_time(landscape)
+    lamperti = LampertiTransform.of(engine, scheme)
+    dt = timescales.default_step(lamperti) if dt is None else positive("dt", dt)
+    timescales.check_step(lamperti, dt)
+    mixing = timescales.mixing_time(lamperti)
     time, burn_in = _durations(time, burn_in, mixing, dt, walkers)
-    notes = blind_spot(engine, landscape.scheme)
+    notes = blind_spot(engine, lamperti.scheme)
     if burn_in < mixing:
         notes += (
             f"Walkers need a time of about {mixing:.2g} to forget their start, and the burn-in was "
             "shorter. The result may not be stationary.",
         )
     ensemble = Ensemble(
-        landscape,
+        lamperti,
         dt=dt,
         walkers=walkers,
         bins=bins,
         window=mixing,
-        weight=None if weight is None else Weight(*weight),
+        weight=None if weight is None else ControlVariate(*weight),
         seed=seed,
         threads=threads,
     )

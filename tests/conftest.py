@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import pytest
 
-from thermoratchet.cli import main
+from thermoratchet.cli.main import main
 
 # The test workers fill the cores already, and BLAS threads would only spin against them.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

@@ -5,10 +5,10 @@ from unittest.mock import patch
 
 import numpy as np
 
-from analytic.stationary import solve
-from analytic.weight import optimal_weight
-from sde import kernel, tables
-from sde.landscape import Landscape
+from analytic.overdamped.control_variate import optimal_weight
+from analytic.overdamped.stationary import solve
+from sde.lamperti import LampertiTransform
+from sde.sampling.direct import kernel, tables
 
 
 def _in_tables(spoil):
@@ -29,7 +29,9 @@ def _in_noise(spoil):
 
 
 def _in_solution(spoil):
-    return patch("compare.case.solve", lambda engine, bins: spoil(solve(engine, bins=bins)))
+    return patch(
+        "compare.validation.case.solve", lambda engine, bins: spoil(solve(engine, bins=bins))
+    )
 
 
 def no_jump_rule():
@@ -49,9 +51,11 @@ def strong_noise(factor=1.02):
 
 
 def reversed_load():
-    build = Landscape.of
+    build = LampertiTransform.of
     return patch.object(
-        Landscape, "of", lambda engine, scheme: build(engine.replace(load=-engine.load), scheme)
+        LampertiTransform,
+        "of",
+        lambda engine, scheme: build(engine.replace(load=-engine.load), scheme),
     )
 
 
@@ -93,6 +97,6 @@ def wrong_exact_density(distance=0.02):
 
 def wrong_weight():
     return patch(
-        "compare.ladder.optimal_weight",
+        "compare.extrapolation.optimal_weight",
         lambda engine: optimal_weight(engine.replace(convention=1 - engine.a)),
     )

@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 
 import thermoratchet
-from thermoratchet.cli import COMMANDS
+from thermoratchet.cli.main import COMMANDS
 
 ROOT = Path(__file__).parent.parent
 PAGES = [*ROOT.glob("README.md"), *sorted(ROOT.glob("docs/*.md"))]

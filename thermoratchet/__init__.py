@@ -13,7 +13,7 @@ __version__ = "0.1.0"
 # Each name is imported on first use, since numba, scipy and matplotlib take seconds to load.
 # Type checkers and editors read the imports below instead; a test keeps the two lists equal.
 _HOMES = {
-    "Assessment": "compare.userdata.assessment",
+    "Assessment": "compare.data.assessment",
     "Audit": "compare.claims.audit",
     "Chart": "figures.catalogue.chart",
     "ConventionStudy": "compare.studies.convention_study",
@@ -23,69 +23,73 @@ _HOMES = {
     "FigureSet": "figures.catalogue.collection",
     "InputError": "heatengine.errors",
     "Interrupted": "heatengine.errors",
-    "Optimum": "analytic.optimum",
+    "Optimum": "analytic.design.optimum",
     "Simulation": "sde.simulation",
-    "Solution": "analytic.stationary",
+    "Solution": "analytic.overdamped.stationary",
     "StoredResult": "thermoratchet.stored",
     "Sweep": "compare.sweep.result",
-    "Validation": "compare.validation",
-    "Verdict": "compare.verdict",
-    "barrier_derivative": "analytic.gradients",
-    "check": "compare.userdata.judging",
+    "Validation": "compare.validation.validate",
+    "Verdict": "compare.statistics",
+    "barrier_derivative": "analytic.overdamped.gradients",
+    "check": "compare.data.judging",
     "claims": "compare.claims.audit",
-    "compensating": "heatengine.temperatures",
+    "compensating": "heatengine.shapes.temperatures",
     "conventions": "compare.studies.conventions",
     "convergence": "compare.studies.convergence",
-    "exponential": "heatengine.temperatures",
+    "exponential": "heatengine.shapes.temperatures",
     "figures": "figures.catalogue.collection",
-    "formula": "heatengine.custom",
-    "function": "heatengine.custom",
-    "linear": "heatengine.temperatures",
-    "load_derivative": "analytic.gradients",
-    "load_engine": "heatengine.files",
+    "formula": "heatengine.shapes.custom",
+    "function": "heatengine.shapes.custom",
+    "linear": "heatengine.shapes.temperatures",
+    "load_derivative": "analytic.overdamped.gradients",
+    "load_engine": "heatengine.io.engine_file",
     "load_result": "thermoratchet.stored",
     "load_sweep": "compare.sweep.run",
-    "optimize": "compare.optimization",
-    "piecewise": "heatengine.temperatures",
+    "optimize": "compare.optimum.optimize",
+    "piecewise": "heatengine.shapes.temperatures",
     "plot": "figures.plot",
-    "read_table": "heatengine.custom",
-    "save_engine": "heatengine.files",
+    "read_table": "heatengine.shapes.custom",
+    "save_engine": "heatengine.io.engine_file",
     "save_result": "thermoratchet.stored",
     "simulate": "thermoratchet.shortcuts",
     "sinusoidal": "thermoratchet.shortcuts",
-    "solve": "analytic.stationary",
+    "solve": "analytic.overdamped.stationary",
     "sweep": "compare.sweep.run",
-    "table": "heatengine.custom",
-    "temperature_gradient": "analytic.gradients",
-    "triangular": "heatengine.potentials",
-    "validate": "compare.validation",
+    "table": "heatengine.shapes.custom",
+    "temperature_gradient": "analytic.overdamped.gradients",
+    "triangular": "heatengine.shapes.potentials",
+    "validate": "compare.validation.validate",
 }
 __all__ = list(_HOMES)
 
 if TYPE_CHECKING:
-    from analytic.gradients import barrier_derivative, load_derivative, temperature_gradient
-    from analytic.optimum import Optimum
-    from analytic.stationary import Solution, solve
+    from analytic.design.optimum import Optimum
+    from analytic.overdamped.gradients import (
+        barrier_derivative,
+        load_derivative,
+        temperature_gradient,
+    )
+    from analytic.overdamped.stationary import Solution, solve
     from compare.claims.audit import Audit, claims
-    from compare.optimization import optimize
+    from compare.data.assessment import Assessment
+    from compare.data.judging import check
+    from compare.optimum.optimize import optimize
+    from compare.statistics import Verdict
     from compare.studies.convention_study import ConventionStudy
     from compare.studies.conventions import conventions
     from compare.studies.convergence import Convergence, convergence
     from compare.sweep.result import Sweep
     from compare.sweep.run import load_sweep, sweep
-    from compare.userdata.assessment import Assessment
-    from compare.userdata.judging import check
-    from compare.validation import Validation, validate
-    from compare.verdict import Verdict
+    from compare.validation.validate import Validation, validate
     from figures.catalogue.chart import Chart
     from figures.catalogue.collection import FigureSet, figures
     from figures.plot import plot
-    from heatengine.custom import formula, function, read_table, table
     from heatengine.engine import Engine
     from heatengine.errors import InputError, Interrupted
-    from heatengine.files import load_engine, save_engine
-    from heatengine.potentials import triangular
-    from heatengine.temperatures import compensating, exponential, linear, piecewise
+    from heatengine.io.engine_file import load_engine, save_engine
+    from heatengine.shapes.custom import formula, function, read_table, table
+    from heatengine.shapes.potentials import triangular
+    from heatengine.shapes.temperatures import compensating, exponential, linear, piecewise
     from sde.estimate import Estimate
     from sde.simulation import Simulation
     from thermoratchet.shortcuts import simulate, sinusoidal

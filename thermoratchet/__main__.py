@@ -6,7 +6,7 @@ import sys
 def launch() -> int:
     """Load the command line and run it. A Ctrl-C during the imports must not print a traceback."""
     try:
-        from thermoratchet.cli import main
+        from thermoratchet.cli.main import main
 
         return main()
     except KeyboardInterrupt:

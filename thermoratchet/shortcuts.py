@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, overload
 
-from heatengine import potentials, temperatures
 from heatengine.defaults import BINS, WALKERS
 from heatengine.errors import InputError
+from heatengine.shapes import potentials, temperatures
 
 if TYPE_CHECKING:
     from heatengine.engine import Engine
@@ -55,7 +55,7 @@ def simulate(
     current with a weight taken from the exact solution, and leaves its mean as it was.
     A seed gives the same result with any number of threads.
     """
-    from analytic.weight import optimal_weight
+    from analytic.overdamped.control_variate import optimal_weight
     from heatengine.engine import require_engine
     from sde import simulation
 

@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from heatengine.errors import InputError
+from heatengine.io.storage import csv_text, json_text, write_atomic
 from heatengine.results import Result
-from heatengine.storage import csv_text, json_text, write_atomic
 from thermoratchet import __version__
 
 if TYPE_CHECKING:
@@ -44,7 +44,7 @@ class StoredResult:
     @property
     def engines(self) -> list[Engine]:
         """The engine, or that of each case, ready to be run again."""
-        from heatengine.files import engine_from_dict
+        from heatengine.io.engine_file import engine_from_dict
 
         return [engine_from_dict(document) for document in _engine_documents(self.data)]
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analytic.gradients import barrier_derivative
-from analytic.stationary import Solution
+from analytic.overdamped.gradients import barrier_derivative
+from analytic.overdamped.stationary import Solution
 from heatengine.engine import Engine
 
 

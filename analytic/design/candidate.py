@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from analytic.stationary import Solution
+from analytic.overdamped.stationary import Solution
 from heatengine.engine import Engine
 
 

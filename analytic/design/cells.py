@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from heatengine.curve import Array
+from heatengine.shapes.curve import Array
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,9 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 
 from analytic.design.problem import Problem
-from analytic.stationary import solve
+from analytic.overdamped.stationary import solve
 from heatengine.engine import Engine
-from heatengine.temperatures import compensating
+from heatengine.shapes.temperatures import compensating
 
 
 @dataclass(frozen=True)

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from analytic.design.field import Field
 from analytic.design.problem import Problem
 from analytic.design.steps import Steps
-from heatengine.curve import Array
-from heatengine.custom import table
 from heatengine.engine import Engine
+from heatengine.shapes.curve import Array
+from heatengine.shapes.custom import table
 
 _STRAIGHT = 1e-5  # a row within this share of T from the line through its neighbours is dropped
 _SLIVER_MISS = 0.01  # a sliver that departs from its neighbour's line by more is a true feature

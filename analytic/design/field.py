@@ -12,7 +12,7 @@ import numpy as np
 
 from analytic.design.problem import TOLERANCE, Problem
 from analytic.design.projection import Admissible
-from heatengine.curve import Array
+from heatengine.shapes.curve import Array
 
 _MEMORY = 10  # a step must beat the worst of this many before it
 

@@ -9,9 +9,9 @@ from functools import cached_property
 import numpy as np
 
 from analytic.design.cells import Response, respond
-from heatengine.curve import Array
 from heatengine.engine import Engine
 from heatengine.errors import InputError
+from heatengine.shapes.curve import Array
 
 OBJECTIVES = ("efficiency", "current", "power", "entropy-production", "shannon-entropy")
 VARIABLES = ("temperature", "barrier", "load")

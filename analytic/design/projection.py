@@ -6,7 +6,7 @@ import numpy as np
 from scipy.linalg import solve_banded
 from scipy.optimize import isotonic_regression
 
-from heatengine.curve import Array
+from heatengine.shapes.curve import Array
 
 
 @dataclass(frozen=True)

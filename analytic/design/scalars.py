@@ -9,11 +9,11 @@ from scipy.optimize import minimize
 
 from analytic.design.candidate import Candidate, objective_scale, objective_value
 from analytic.design.problem import TOLERANCE, Problem
-from analytic.gradients import barrier_derivative, load_derivative
-from analytic.stationary import solve
-from heatengine.curve import Array
+from analytic.overdamped.gradients import barrier_derivative, load_derivative
+from analytic.overdamped.stationary import solve
 from heatengine.engine import Engine
 from heatengine.errors import InputError
+from heatengine.shapes.curve import Array
 
 _NO_DRIVE = 1e-12  # a stall force below this, per unit of barrier, is rounding
 

@@ -11,10 +11,10 @@ from analytic.design.candidate import Candidate
 from analytic.design.field import Field, GridSearch
 from analytic.design.problem import TOLERANCE, Problem
 from analytic.design.steps import Steps, Switching
-from analytic.stationary import solve
-from heatengine.curve import Array
+from analytic.overdamped.stationary import solve
 from heatengine.errors import InputError
 from heatengine.results import Progress
+from heatengine.shapes.curve import Array
 
 NEAR_ENOUGH = 0.005  # a simpler profile is preferred if it gives up no more than this share
 _COARSE_CELLS = 48

@@ -17,7 +17,7 @@ from scipy.optimize import brentq
 from analytic.design.cells import Response
 from analytic.design.field import Field
 from analytic.design.problem import TOLERANCE, Problem
-from heatengine.curve import Array
+from heatengine.shapes.curve import Array
 
 _SLIVER = 1e-13  # the width of the cells that probe either side of a switch
 _NARROWEST = 1e-6  # a band squeezed to this width is dropped

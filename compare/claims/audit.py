@@ -12,7 +12,7 @@ from compare.claims.bench import Bench
 from compare.claims.observations import Observation, Outcome, Statement, Status, status_of
 from heatengine.checks import known_name
 from heatengine.errors import Interrupted
-from heatengine.results import Grid, Progress, Result, Summary
+from heatengine.results import Progress, Result, Summary, TextTable
 from sde import limits
 from sde.seeds import derive_seed, resolve_seed
 
@@ -51,7 +51,7 @@ class Claim:
             "status": self.status.value,
         }
 
-    def grid(self) -> Grid:
+    def grid(self) -> TextTable:
         words = {Outcome.HOLDS: "seen", Outcome.FAILS: "not seen"} if self.existence else {}
         words[Outcome.NEUTRAL] = "too noisy"
         rows = [
@@ -59,7 +59,7 @@ class Claim:
             for o in self.evidence
         ]
         title = f"{self.id} ({self.source}): {self.status}"
-        return Grid(title, ("quantity", "found", "test", "outcome"), rows)
+        return TextTable(title, ("quantity", "found", "test", "outcome"), rows)
 
 
 @dataclass(frozen=True)
@@ -98,7 +98,7 @@ class Audit(Result):
             "Unless stated: symmetric triangle, barrier 2, load 0.25, hot 2, cold = L = γ = 1, "
             f"Itô (a = 1). A value with ± is simulated, with one standard error; seed {self.seed}."
         )
-        grids = [Grid("", ("claim", "status", "the paper says"), rows)]
+        grids = [TextTable("", ("claim", "status", "the paper says"), rows)]
         if self.show_evidence:
             grids += [claim.grid() for claim in self.claims]
         hint = [] if self.show_evidence else ["Name a claim, or add --evidence, for the numbers."]

@@ -8,7 +8,7 @@ from itertools import product
 import numpy as np
 from scipy.optimize import minimize, minimize_scalar
 
-from analytic.stationary import solve
+from analytic.overdamped.stationary import solve
 from compare.claims.bench import PROFILES, Bench, paper_engine, with_barrier
 from compare.claims.observations import (
     Observation,

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analytic.stationary import solve
+from analytic.overdamped.stationary import solve
 from compare.measure import measure_current
 from compare.stall import efficiency_at, measure_stall
 from heatengine.engine import Engine

@@ -8,7 +8,7 @@ from enum import StrEnum
 
 import numpy as np
 
-from compare.verdict import Verdict, judge, threshold
+from compare.statistics import Verdict, judge, threshold
 from sde.estimate import Estimate
 
 EXACT = 1e-9

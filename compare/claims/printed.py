@@ -6,8 +6,8 @@ plain trapezoids, and need an engine with L = γ = k_B = 1 whose only break is a
 
 import numpy as np
 
-from heatengine.curve import Array
 from heatengine.engine import Engine
+from heatengine.shapes.curve import Array
 
 _NODES_PER_BRANCH = 4001
 

@@ -6,8 +6,8 @@ from itertools import product
 
 import numpy as np
 
-from analytic.optimize import optimize
-from analytic.stationary import solve
+from analytic.design.optimize import optimize
+from analytic.overdamped.stationary import solve
 from compare.claims.bench import (
     CONVENTIONS,
     PROFILES,
@@ -26,7 +26,7 @@ from compare.claims.observations import (
     simulated_equal,
     simulated_excess,
 )
-from heatengine.custom import table
+from heatengine.shapes.custom import table
 
 RATIOS = (1.01, 1.1, 1.5, 2, 3, 10, 100, 1e4)
 

@@ -7,9 +7,9 @@ from itertools import product
 import numpy as np
 from scipy.optimize import minimize, minimize_scalar
 
-from analytic.optimize import optimize
-from analytic.optimum import Optimum
-from analytic.stationary import solve
+from analytic.design.optimize import optimize
+from analytic.design.optimum import Optimum
+from analytic.overdamped.stationary import solve
 from compare.claims.bench import TOLERANCE, Bench, distance_between, paper_engine
 from compare.claims.observations import (
     EXACT,
@@ -20,9 +20,9 @@ from compare.claims.observations import (
     equal,
     simulated_equal,
 )
-from heatengine.curve import Array
-from heatengine.custom import table
 from heatengine.engine import Engine
+from heatengine.shapes.curve import Array
+from heatengine.shapes.custom import table
 from sde.estimate import Estimate
 
 

@@ -5,13 +5,13 @@ from itertools import product
 
 import numpy as np
 
-from analytic.stationary import solve
+from analytic.overdamped.stationary import solve
 from compare.claims.bench import CONVENTIONS, PROFILES, TOLERANCE, Bench, paper_engine
 from compare.claims.observations import Observation, Statement, equal, simulated_equal
 from compare.claims.printed import Printed
-from heatengine.curve import Array
-from heatengine.custom import function, table
 from heatengine.engine import Engine
+from heatengine.shapes.curve import Array
+from heatengine.shapes.custom import function, table
 from sde.estimate import Estimate
 
 _TRAPEZOID = 1e-6  # the accuracy of `Printed`

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from itertools import product
 
-from analytic.optimize import optimize
-from analytic.stationary import solve
+from analytic.design.optimize import optimize
+from analytic.overdamped.stationary import solve
 from compare.claims.bench import PROFILES, Bench, distance_between, paper_engine
 from compare.claims.observations import Observation, Statement, above, context, simulated_excess
 from heatengine.engine import Engine

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from analytic.optimum import Optimum
-from analytic.stationary import OBSERVABLES, Solution
+from analytic.design.optimum import Optimum
+from analytic.overdamped.stationary import OBSERVABLES, Solution
 from compare.studies import convention_text
 from compare.studies.discrimination import Measurement
-from compare.validation import Validation
+from compare.validation.validate import Validation
 from heatengine import conventions
 from heatengine.engine import Engine
 from heatengine.results import Result, Summary

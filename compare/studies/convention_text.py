@@ -8,12 +8,12 @@ from collections.abc import Sequence
 from itertools import groupby
 from typing import TYPE_CHECKING
 
-from analytic.stationary import OBSERVABLES
+from analytic.overdamped.stationary import OBSERVABLES
+from compare.statistics import Verdict
 from compare.studies.discrimination import SCORE, Measurement
-from compare.verdict import Verdict
 from heatengine import conventions
 from heatengine.defaults import DENSITY_TOLERANCE, TOLERANCE
-from heatengine.results import Grid, in_words
+from heatengine.results import TextTable, in_words
 
 if TYPE_CHECKING:
     from compare.studies.convention_study import ConventionStudy
@@ -65,7 +65,7 @@ def findings(study: ConventionStudy) -> list[str]:
     return [*notes, *study.remarks, *study.engine.notes]
 
 
-def grids(study: ConventionStudy) -> list[Grid]:
+def grids(study: ConventionStudy) -> list[TextTable]:
     columns = ("quantity", *_NAMED.values())
     named = [row for row in study.records() if row["a"] in _NAMED]
 
@@ -89,10 +89,10 @@ def grids(study: ConventionStudy) -> list[Grid]:
     designs += [line(f"current, {name}", f"current_{name}") for name in study.standard_currents]
     ways = [_measurement_row(way) for way in study.measurements]
     tables = [
-        Grid("Exact", (*columns, "range"), exact),
-        Grid("Simulated", columns, simulated),
-        Grid("Designs", columns, designs),
-        Grid("Telling them apart", ("a", "measure", "predictions", "time needed"), ways),
+        TextTable("Exact", (*columns, "range"), exact),
+        TextTable("Simulated", columns, simulated),
+        TextTable("Designs", columns, designs),
+        TextTable("Telling them apart", ("a", "measure", "predictions", "time needed"), ways),
     ]
     return [table for table in tables if table.rows]
 

@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from analytic.optimize import optimize
-from analytic.optimum import Optimum
-from analytic.stationary import solve
+from analytic.design.optimize import optimize
+from analytic.design.optimum import Optimum
+from analytic.overdamped.stationary import solve
 from compare.studies.convention_study import DESIGNS, NAMED, ConventionStudy, Design
 from compare.studies.discrimination import measurements
-from compare.validation import PROFILES, Validation, validate
+from compare.validation.validate import PROFILES, Validation, validate
 from heatengine.checks import positive, whole_number
 from heatengine.engine import Engine, require_engine
 from heatengine.errors import InputError, Interrupted

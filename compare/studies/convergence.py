@@ -7,20 +7,20 @@ from typing import Any
 
 import numpy as np
 
-from analytic.stationary import Solution, solve
-from analytic.weight import optimal_weight
+from analytic.overdamped.control_variate import optimal_weight
+from analytic.overdamped.stationary import Solution, solve
+from compare.statistics import distance
 from compare.studies.trend import MARGIN, Trend, fit_power_law, largest_dt
-from compare.verdict import distance
 from heatengine.checks import positive, share, whole_number
-from heatengine.curve import Array
 from heatengine.defaults import BINS, DENSITY_TOLERANCE, TOLERANCE, WALKERS
 from heatengine.engine import Engine, require_engine
 from heatengine.errors import InputError, Interrupted
-from heatengine.results import Grid, Progress, Result, Summary
+from heatengine.results import Progress, Result, Summary, TextTable
+from heatengine.shapes.curve import Array
 from sde import limits, timescales
 from sde.estimate import Estimate
-from sde.estimators import PRECISION
-from sde.landscape import SCHEMES, Landscape
+from sde.lamperti import SCHEMES, LampertiTransform
+from sde.sampling.direct.estimators import PRECISION
 from sde.seeds import derive_seed, resolve_seed
 from sde.simulation import ENOUGH_CROSSINGS, Simulation, blind_spot, simulate
 
@@ -147,8 +147,8 @@ class Convergence(Result):
             for trend in self.trends
         ]
         grids = [
-            Grid("Bias", ("scheme", "dt", "current, %", "density, %"), runs),
-            Grid("Trends", ("scheme", "quantity", "order", "tolerance", "largest dt"), trends),
+            TextTable("Bias", ("scheme", "dt", "current, %", "density, %"), runs),
+            TextTable("Trends", ("scheme", "quantity", "order", "tolerance", "largest dt"), trends),
         ]
         terms = (
             f"The exact current is {self.solution.current:.6g}, and its bias is a share of "
@@ -257,22 +257,22 @@ def _plan(
     engine: Engine, scheme: str, dt: Sequence[float] | None, time: float | None, walkers: int
 ) -> list[tuple[str, float, float]]:
     """(scheme, dt, time) of each run, coarsest first. Any that is not allowed is refused now."""
-    landscape = Landscape.of(engine, scheme)
+    lamperti = LampertiTransform.of(engine, scheme)
     if dt is None:
-        finest = timescales.default_step(landscape)
-        while finest * 2 ** (_STEPS - 1) > timescales.largest_step(landscape):
+        finest = timescales.default_step(lamperti)
+        while finest * 2 ** (_STEPS - 1) > timescales.largest_step(lamperti):
             finest /= 2
-        finest = max(finest, timescales.smallest_step(landscape))
+        finest = max(finest, timescales.smallest_step(lamperti))
         ladder = [finest * 2**rung for rung in range(1, _STEPS)]
-        dt = [finest, *(step for step in ladder if step <= timescales.largest_step(landscape))]
+        dt = [finest, *(step for step in ladder if step <= timescales.largest_step(lamperti))]
     steps = sorted({positive("dt", step) for step in np.ravel(dt).tolist()})
     if not steps:
         raise InputError("dt is empty. Give some time steps, or leave it out.")
     for step in steps:
-        timescales.check_step(landscape, step)
+        timescales.check_step(lamperti, step)
     if time is None:
         affordable = max(_MOST_DEFAULT_WALKER_STEPS / walkers, 1) * steps[0]
-        time = min(_MIXING_TIMES * timescales.mixing_time(landscape), affordable)
+        time = min(_MIXING_TIMES * timescales.mixing_time(lamperti), affordable)
     limits.check_work(walkers, positive("time", time), steps[0])
     return [(scheme, step, time * math.sqrt(step / steps[0])) for step in reversed(steps)]
 

@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from analytic.occupancy import occupancy_variance
-from analytic.stationary import Solution, solve
+from analytic.overdamped.stationary import Solution, solve
 from heatengine.engine import Engine
 
 SCORE = 3.0

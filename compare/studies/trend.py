@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from heatengine.curve import Array
+from heatengine.shapes.curve import Array
 from sde.estimate import Estimate
 
 Basis = Literal["interpolated", "at least", "extrapolated", "not reached", "too noisy"]

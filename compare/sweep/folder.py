@@ -19,7 +19,7 @@ from filelock import FileLock, Timeout
 
 from compare.sweep.jobs import Row
 from heatengine.errors import InputError
-from heatengine.storage import json_text, write_atomic
+from heatengine.io.storage import json_text, write_atomic
 
 FORMAT_VERSION = 1
 STUDY, POINTS, TABLE, LOCK = "study.json", "points.jsonl", "results.csv", ".lock"

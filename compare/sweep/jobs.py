@@ -16,10 +16,10 @@ from heatengine.engine import Engine
 from heatengine.errors import InputError
 from heatengine.results import Progress
 from sde import limits
-from sde.landscape import scheme_name
+from sde.lamperti import scheme_name
 
 if TYPE_CHECKING:
-    from compare.validation import Validation
+    from compare.validation.validate import Validation
 
 Row = dict[str, Any]
 
@@ -80,7 +80,7 @@ class Solve(Job):
         return False
 
     def run(self, engine: Engine, setting: Setting) -> Row:
-        from analytic.stationary import solve
+        from analytic.overdamped.stationary import solve
 
         # A row has no density, and every bin costs a panel of the quadrature.
         return solve(engine, bins=self.bins or 1).observables()
@@ -98,7 +98,7 @@ class Simulate(Job):
     control_variate: bool | None = None
 
     def run(self, engine: Engine, setting: Setting) -> Row:
-        from analytic.weight import optimal_weight
+        from analytic.overdamped.control_variate import optimal_weight
         from sde.simulation import simulate
 
         options = self.options
@@ -144,7 +144,7 @@ class Validate(Job):
         return True
 
     def run(self, engine: Engine, setting: Setting) -> Row:
-        from compare.validation import validate
+        from compare.validation.validate import validate
 
         return _validation_row(validate(engine, **self.options, **vars(setting)))
 
@@ -185,7 +185,7 @@ class Optimize(Job):
         return bool(self.validated)
 
     def run(self, engine: Engine, setting: Setting) -> Row:
-        from analytic.optimize import optimize
+        from analytic.design.optimize import optimize
 
         options = self.options
         options.pop("validate", None)
@@ -205,7 +205,7 @@ class Optimize(Job):
         if not self.validated:
             return row
 
-        from compare.confirmation import confirm
+        from compare.optimum.confirmation import confirm
 
         confirmed = confirm(best.problem, best.engine, **terms, **vars(setting))
         notes = " ".join([*best.notes, *confirmed.notes()])

@@ -8,13 +8,13 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from compare.statistics import RISK, Verdict, combine
 from compare.sweep.jobs import Row
 from compare.sweep.study import Study
-from compare.verdict import RISK, Verdict, combine
 from heatengine import conventions
 from heatengine.engine import Engine
-from heatengine.files import engine_from_dict
-from heatengine.results import Grid, Result, Summary, in_words
+from heatengine.io.engine_file import engine_from_dict
+from heatengine.results import Result, Summary, TextTable, in_words
 from sde.estimate import Estimate
 
 _SHOWN = {
@@ -122,7 +122,7 @@ class Sweep(Result):
         points = f"{len(self.study):,} point{'s' * (len(self.study) > 1)}"
         return f"{self.verdict or 'sweep'}: {self.study.job.name} at {points} ({tally})"
 
-    def _grid(self) -> Grid:
+    def _grid(self) -> TextTable:
         rows, title = self._rows, ""
         if len(rows) > _MOST_ROWS_SHOWN:
             sound = [row for row in rows if not _needs_attention(row)]
@@ -138,7 +138,7 @@ class Sweep(Result):
         columns.append("verdict" if self.verdict else "status")
         short = [name.rpartition(".")[2].replace("_", " ") for name in columns]
         heads = short if len(set(short)) == len(short) else columns
-        return Grid(title, heads, [[_cell(row, name) for name in columns] for row in rows])
+        return TextTable(title, heads, [[_cell(row, name) for name in columns] for row in rows])
 
     def _failures(self) -> list[str]:
         failed = [row for row in self._rows if row["failure"] is not None]

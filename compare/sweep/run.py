@@ -19,8 +19,8 @@ from compare.sweep.study import Study, load_study, make_study
 from compare.sweep.tasks import Outcome, make_tasks
 from heatengine.engine import Engine
 from heatengine.errors import InputError, Interrupted
+from heatengine.io.storage import csv_text, write_atomic
 from heatengine.results import Progress
-from heatengine.storage import csv_text, write_atomic
 from sde.limits import thread_count
 from sde.seeds import resolve_seed
 

@@ -14,11 +14,11 @@ from typing import Any
 from compare.sweep.axes import Axes, Value, canonical, read_axes
 from compare.sweep.jobs import Job, read_job
 from heatengine.checks import plain_name
-from heatengine.custom import Custom
 from heatengine.engine import Engine
 from heatengine.errors import InputError
-from heatengine.files import engine_from_dict, read_toml
+from heatengine.io.engine_file import engine_from_dict, read_toml
 from heatengine.overrides import BUILT_IN, KIND_KEY, SECTION_KEYS
+from heatengine.shapes.custom import Custom
 from sde.seeds import derive_seed, resolve_seed
 
 Point = dict[str, Value]

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from heatengine.engine import Engine
-from heatengine.results import Grid, Result, Summary
+from heatengine.results import Result, Summary, TextTable
 
 Kind = Literal["curve", "simulated", "optimum", "limit"]
 
@@ -89,5 +89,5 @@ class Chart(Result):
             for panel in self.panels
             for series in panel.series
         ]
-        grid = Grid("", ("panel", "series", "kind", "points"), rows)
+        grid = TextTable("", ("panel", "series", "kind", "points"), rows)
         return Summary(self.name, [grid], [self.caption, *self.notes])

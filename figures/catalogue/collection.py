@@ -14,8 +14,8 @@ from figures.catalogue.sampling import Sampler
 from heatengine.checks import known_name
 from heatengine.engine import Engine, require_engine
 from heatengine.errors import InputError, Interrupted
-from heatengine.results import Grid, Progress, Result, Summary
-from heatengine.storage import csv_text, write_atomic
+from heatengine.io.storage import csv_text, write_atomic
+from heatengine.results import Progress, Result, Summary, TextTable
 from sde import limits
 from sde.seeds import derive_seed, resolve_seed
 
@@ -69,7 +69,7 @@ class FigureSet(Result):
         return [{"figure": chart.name, **row} for chart in self.charts for row in chart.records()]
 
     def summary(self) -> Summary:
-        grid = Grid("", ("figure", "shows"), [(c.name, c.caption) for c in self.charts])
+        grid = TextTable("", ("figure", "shows"), [(c.name, c.caption) for c in self.charts])
         notes = [f"{chart.name}: {note}" for chart in self.charts for note in chart.notes]
         series = (one for chart in self.charts for panel in chart.panels for one in panel.series)
         errors = if_simulated(series, f"Error bars are one standard error; seed {self.seed}.")

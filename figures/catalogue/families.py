@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from analytic.stationary import solve
+from analytic.overdamped.stationary import solve
 from figures.catalogue.chart import Kind, Series
 from heatengine.engine import Engine
 

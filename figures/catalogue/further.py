@@ -4,8 +4,8 @@ from functools import partial
 
 import numpy as np
 
-from analytic.optimize import optimize
-from analytic.stationary import solve
+from analytic.design.optimize import optimize
+from analytic.overdamped.stationary import solve
 from figures.catalogue.chart import Chart, Panel, Series, if_simulated
 from figures.catalogue.families import (
     DENSITY,
@@ -22,7 +22,7 @@ from heatengine.engine import Engine
 from heatengine.errors import InputError
 from heatengine.results import in_words
 from sde.estimate import Estimate
-from sde.landscape import SCHEMES
+from sde.lamperti import SCHEMES
 from sde.simulation import default_step
 
 OBJECTIVES = ("efficiency", "current", "entropy-production", "shannon-entropy")

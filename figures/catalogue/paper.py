@@ -4,8 +4,8 @@ from functools import partial
 
 import numpy as np
 
-from analytic.optimize import optimize
-from analytic.stationary import solve
+from analytic.design.optimize import optimize
+from analytic.overdamped.stationary import solve
 from compare.claims.printed import activation_temperature
 from figures.catalogue.chart import Chart, Panel, Series, if_simulated
 from figures.catalogue.families import (

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from analytic.stationary import solve
+from analytic.overdamped.stationary import solve
 from compare.measure import measure_current, simulate_weighted
 from compare.stall import efficiency_at, measure_stall
 from figures.catalogue.chart import Series

@@ -8,9 +8,9 @@ from analytic.design.candidate import objective_value
 from analytic.design.field import GridSearch
 from analytic.design.problem import OBJECTIVES, VARIABLES, Problem
 from analytic.design.projection import Admissible
-from analytic.stationary import solve
-from heatengine.custom import table
+from analytic.overdamped.stationary import solve
 from heatengine.engine import Engine
+from heatengine.shapes.custom import table
 
 
 def grid(engine, objective, smoothness=0.0, cells=12):

@@ -3,17 +3,17 @@
 import numpy as np
 import pytest
 
-from analytic.gradients import (
+from analytic.overdamped.gradients import (
     OBJECTIVES,
     barrier_derivative,
     load_derivative,
     temperature_gradient,
 )
-from analytic.stationary import solve
-from heatengine import custom, potentials, temperatures
-from heatengine.curve import Curve
+from analytic.overdamped.stationary import solve
 from heatengine.engine import Engine
 from heatengine.errors import InputError
+from heatengine.shapes import custom, potentials, temperatures
+from heatengine.shapes.curve import Curve
 
 ENGINES = {
     "smooth": Engine("sinusoidal", "sinusoidal"),

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from analytic.occupancy import occupancy_variance
-from analytic.stationary import solve
-from heatengine import potentials
+from analytic.overdamped.stationary import solve
 from heatengine.engine import Engine
+from heatengine.shapes import potentials
 
 BINS = 2000
 FIRST_HALF = np.arange(BINS) < BINS / 2

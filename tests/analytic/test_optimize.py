@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 from analytic.design.field import GridSearch
-from analytic.gradients import temperature_gradient
-from analytic.optimize import optimize
-from analytic.stationary import solve
-from heatengine.custom import formula
+from analytic.design.optimize import optimize
+from analytic.overdamped.gradients import temperature_gradient
+from analytic.overdamped.stationary import solve
 from heatengine.engine import Engine
 from heatengine.errors import InputError
+from heatengine.shapes.custom import formula
 
 # objective, over, profile, a, best barrier, load, value; from Chebyshev quadrature
 SCALAR_OPTIMA = """

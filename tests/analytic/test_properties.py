@@ -8,9 +8,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from analytic.stationary import solve
-from heatengine import custom, potentials, temperatures
+from analytic.overdamped.stationary import solve
 from heatengine.engine import Engine
+from heatengine.shapes import custom, potentials, temperatures
 
 quick = settings(max_examples=60, derandomize=True, deadline=None, database=None)
 

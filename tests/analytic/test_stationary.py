@@ -13,11 +13,11 @@ import pytest
 from scipy.integrate import quad, trapezoid
 from scipy.special import i0e
 
-from analytic.stationary import solve
-from analytic.weight import optimal_weight
-from heatengine import custom, potentials, temperatures
+from analytic.overdamped.control_variate import optimal_weight
+from analytic.overdamped.stationary import solve
 from heatengine.engine import Engine
 from heatengine.errors import InputError
+from heatengine.shapes import custom, potentials, temperatures
 
 
 def exactly(value, rel=1e-12):
@@ -174,7 +174,8 @@ def test_a_solution_survives_pickling():
 
 
 def test_solving_imports_nothing_heavy():
-    code = "import sys, analytic.stationary; sys.exit(bool({'scipy', 'numba'} & set(sys.modules)))"
+    code = "import sys, analytic.overdamped.stationary\n"
+    code += "sys.exit(bool({'scipy', 'numba'} & set(sys.modules)))"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
 
 

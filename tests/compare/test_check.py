@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 import thermoratchet as tr
-from compare.userdata.chain import Chain, expected_squared_move
-from compare.userdata.reading import read_data
+from compare.data.chain import Chain, expected_squared_move
+from compare.data.reading import read_data
 from heatengine.errors import InputError
 
 INTERVAL = 0.002

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy.integrate import quad
 
-from analytic.stationary import solve
+from analytic.overdamped.stationary import solve
 from compare.claims import observations, quasistatic, stationary
 from compare.claims.audit import STATEMENTS, claims
 from compare.claims.barriers import best_barrier

@@ -11,16 +11,16 @@ import pytest
 from hard_engines import HARD_ENGINES
 from scipy import stats
 
-from analytic.stationary import solve
-from compare import remarks
-from compare.evidence import observe
-from compare.ladder import Reading
+from analytic.overdamped.stationary import solve
+from compare.extrapolation import Runs
 from compare.measure import measure_current
-from compare.validation import standard_cases, validate
-from compare.verdict import RISK, combine, distance, judge, threshold
-from heatengine import custom, potentials
+from compare.observables import observe
+from compare.statistics import RISK, combine, distance, judge, threshold
+from compare.validation import wording
+from compare.validation.validate import standard_cases, validate
 from heatengine.engine import Engine
 from heatengine.errors import InputError, Interrupted
+from heatengine.shapes import custom, potentials
 from sde.estimate import Estimate
 from sde.simulation import simulate
 
@@ -88,7 +88,7 @@ def test_the_wait_for_crossings_is_the_same_in_both_directions():
     reading = SimpleNamespace(crossings=0, finest=SimpleNamespace(time=10, walkers=4096))
     wait = 2 * 500 / (solve(forwards).current * 10 * 4096)
     for engine in (forwards, backwards):
-        note = remarks.few_crossings(reading, solve(engine), seconds=1)
+        note = wording.few_crossings(reading, solve(engine), seconds=1)
         assert float(re.search(r"about (\d+)", note)[1]) == pytest.approx(wait, rel=0.01)
 
 
@@ -108,7 +108,7 @@ def test_too_short_a_burn_in_is_lengthened(monkeypatch):
 
 
 def test_the_shortest_first_run_still_gives_the_long_time_diffusion(monkeypatch):
-    monkeypatch.setattr("compare.ladder._FIRST_MOST_STEPS", 1)
+    monkeypatch.setattr("compare.extrapolation._FIRST_MOST_STEPS", 1)
     case = only_case(Engine(), tolerance=0.05, density_tolerance=0.05)
     assert case.simulation.time < 2.2 * case.simulation.burn_in
     assert case.simulation.notes == ()
@@ -241,7 +241,7 @@ def test_extrapolation_removes_a_bias_that_follows_its_series_and_doubts_one_tha
             SimpleNamespace(dt=dt, crossings=10**6, current=Estimate(1 + bias(dt), 1e-4))
             for dt in (1, 4, 16, 64)
         ]
-        return Reading(tuple(runs), (1.0, 1.5), 4).current()[0]
+        return Runs(tuple(runs), (1.0, 1.5), 4).current()[0]
 
     regular = extrapolated(lambda dt: 1e-3 * dt - 1e-4 * dt**1.5)
     irregular = extrapolated(lambda dt: 1e-2 * dt**0.5)
@@ -298,7 +298,7 @@ def test_the_true_distance_lies_between_the_bounds(true):
 @pytest.mark.parametrize("order, ratio", [(1.0, 4), (1.0, 2), (0.5, 4)])
 def test_any_measure_is_extrapolated_at_the_order_of_its_scheme(order, ratio):
     runs = tuple(SimpleNamespace(dt=ratio**rung) for rung in range(3))
-    reading = Reading(runs, (order, order + 0.5), ratio)
+    reading = Runs(runs, (order, order + 0.5), ratio)
     limit, step_error = reading.extrapolate(lambda run: Estimate(7 + 0.2 * run.dt**order, 0.01))
     assert (limit.value, step_error) == pytest.approx((7, 0.05))
     assert limit.error > 0.01
@@ -308,7 +308,7 @@ def test_the_entropy_shown_is_free_of_the_bias_of_the_step():
     runs = tuple(simulate(Engine(), dt=dt, time=60, seed=k) for k, dt in enumerate((5e-4, 2e-3)))
 
     def score(*runs):
-        shown = observe(Reading(runs, (1.0, 1.5), 4), solve(Engine()))["shannon_entropy"]
+        shown = observe(Runs(runs, (1.0, 1.5), 4), solve(Engine()))["shannon_entropy"]
         return abs(shown.value - shown.binned) / shown.error
 
     assert score(*runs) < LIMIT < score(runs[0])

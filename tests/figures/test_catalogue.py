@@ -7,13 +7,13 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from analytic.stationary import solve
+from analytic.overdamped.stationary import solve
 from figures.catalogue import further, sampling
 from figures.catalogue.collection import FIGURES, figures
 from figures.plot import plot
-from heatengine.custom import formula
 from heatengine.engine import Engine
 from heatengine.errors import InputError, Interrupted
+from heatengine.shapes.custom import formula
 
 Z = 4.5  # two-sided, about 1e-3 over the hundred points below
 

@@ -5,10 +5,11 @@ import sys
 import numpy as np
 import pytest
 
-from heatengine import conventions, potentials, temperatures
-from heatengine.custom import formula, table
+from heatengine import conventions
 from heatengine.engine import Engine
 from heatengine.errors import InputError
+from heatengine.shapes import potentials, temperatures
+from heatengine.shapes.custom import formula, table
 
 S = (np.arange(200) + 0.37) / 200
 

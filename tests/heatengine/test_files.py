@@ -4,12 +4,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from heatengine import potentials, temperatures
-from heatengine.custom import formula, table
 from heatengine.engine import Engine
 from heatengine.errors import InputError
-from heatengine.files import load_engine, save_engine
-from heatengine.storage import csv_text, json_text, write_atomic
+from heatengine.io.engine_file import load_engine, save_engine
+from heatengine.io.storage import csv_text, json_text, write_atomic
+from heatengine.shapes import potentials, temperatures
+from heatengine.shapes.custom import formula, table
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 

@@ -3,9 +3,9 @@ import math
 import numpy as np
 import pytest
 
-from heatengine.custom import formula, function
 from heatengine.engine import Engine
 from heatengine.errors import InputError
+from heatengine.shapes.custom import formula, function
 
 S = (np.arange(1000) + 0.37) / 1000
 

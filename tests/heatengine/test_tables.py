@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from heatengine.custom import formula, read_table, table
 from heatengine.engine import Engine
 from heatengine.errors import InputError
-from heatengine.tables import read_columns
+from heatengine.io.tables import read_columns
+from heatengine.shapes.custom import formula, read_table, table
 
 X, VALUES = [0, 0.25, 1.5], [300.5, 1250, 310]
 CLEAN = "x,T\n0,300.5\n0.25,1250\n1.5,310\n"

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
-from sde import kernel
-from sde.layout import LANES, PAIRS, seeded_blocks
+from sde.sampling.direct import kernel
+from sde.sampling.direct.layout import LANES, PAIRS, seeded_blocks
 
 LIMIT = 4.5
 STEPS = 40_000

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from analytic.stationary import solve
-from analytic.weight import optimal_weight
+from analytic.overdamped.control_variate import optimal_weight
+from analytic.overdamped.stationary import solve
 from heatengine.engine import Engine
 from heatengine.errors import InputError, Interrupted
 from sde.estimate import Estimate
@@ -109,7 +109,7 @@ def test_the_seed_alone_fixes_the_result(monkeypatch):
     options = {"dt": 1e-3, "time": 1.001, "walkers": 1300, "weight": optimal_weight(Engine())}
     one = numbers(simulate(Engine(), seed=5, threads=1, **options))
     assert numbers(simulate(Engine(), seed=6, threads=1, **options))["current"] != one["current"]
-    monkeypatch.setattr("sde.ensemble._SLICE", 9000)
+    monkeypatch.setattr("sde.sampling.direct.ensemble._SLICE", 9000)
     for threads in (2, 3, 64):
         assert numbers(simulate(Engine(), seed=5, threads=threads, **options)) == one
 

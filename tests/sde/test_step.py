@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 
-from analytic.stationary import solve
+from analytic.overdamped.stationary import solve
 from heatengine.engine import Engine
-from sde.ensemble import Ensemble
-from sde.landscape import Landscape
-from sde.layout import Zones
-from sde.tables import FEWEST_CELLS, build_tables
+from sde.lamperti import LampertiTransform
+from sde.sampling.direct.ensemble import Ensemble
+from sde.sampling.direct.layout import Zones
+from sde.sampling.direct.tables import FEWEST_CELLS, build_tables
 
 
 def twin_step(y, normal, uniform, *, a, dt):
@@ -30,7 +30,7 @@ def twin_step(y, normal, uniform, *, a, dt):
 
 def one_step(engine, scheme, dt):
     ensemble = Ensemble(
-        Landscape.of(engine, scheme),
+        LampertiTransform.of(engine, scheme),
         dt=dt,
         walkers=8192,
         bins=4,
@@ -49,7 +49,7 @@ def one_step(engine, scheme, dt):
 @pytest.mark.parametrize("from_table", [False, True])
 def test_euler_step_matches_its_twin(a, dt, from_table, monkeypatch):
     if from_table:
-        monkeypatch.setattr("sde.tables._zones", lambda landscape, dt: Zones())
+        monkeypatch.setattr("sde.sampling.direct.tables._zones", lambda lamperti, dt: Zones())
     start, normal, coin, end = one_step(Engine(convention=a), "euler", dt)
     expected, mirrored, skipped = twin_step(start, normal, coin / 2**32 + 0.5, a=a, dt=dt)
     assert mirrored.sum() > 10
@@ -69,10 +69,12 @@ def test_euler_step_matches_its_twin(a, dt, from_table, monkeypatch):
 )
 def test_computed_rows_are_those_of_the_table(changes, zoned, monkeypatch):
     engine = Engine().override(changes)
-    assert (build_tables(Landscape.of(engine, "euler"), 1e-4, 4, None).zones.spread > 0) == zoned
+    assert (
+        build_tables(LampertiTransform.of(engine, "euler"), 1e-4, 4, None).zones.spread > 0
+    ) == zoned
     start, *_, computed = one_step(engine, "euler", 1e-4)
-    monkeypatch.setattr("sde.tables._zones", lambda landscape, dt: Zones())
-    from_kinks = np.abs(start[:, None] - Landscape.of(engine, "euler").knots).min(axis=1)
+    monkeypatch.setattr("sde.sampling.direct.tables._zones", lambda lamperti, dt: Zones())
+    from_kinks = np.abs(start[:, None] - LampertiTransform.of(engine, "euler").knots).min(axis=1)
     compared = from_kinks > 1 / FEWEST_CELLS
     np.testing.assert_allclose(
         computed[compared], one_step(engine, "euler", 1e-4)[-1][compared], atol=1e-6
@@ -92,14 +94,14 @@ def test_plain_step_is_euler_maruyama():
 def test_averaging_the_drift_over_cells_leaves_the_current(profile, a):
     """The current at dt → 0 of the tabulated drift, with kinks inside cells, is the true one."""
     engine = Engine(convention=a).override({"temperature.profile": profile, "potential.peak": 0.37})
-    landscape = Landscape.of(engine, "euler")
-    drift, variance = landscape.cell_means(FEWEST_CELLS)
+    lamperti = LampertiTransform.of(engine, "euler")
+    drift, variance = lamperti.cell_means(FEWEST_CELLS)
     cell_edges = np.linspace(0, 1, FEWEST_CELLS + 1)
-    edges = np.union1d(np.linspace(0, 1, 64 * FEWEST_CELLS + 1), landscape.jumps)
+    edges = np.union1d(np.linspace(0, 1, 64 * FEWEST_CELLS + 1), lamperti.jumps)
     middles, widths = (edges[1:] + edges[:-1]) / 2, np.diff(edges)
     descent = np.append(0, np.cumsum(2 * drift / variance)) / FEWEST_CELLS
-    kicks = 2 * np.arctanh(landscape.skews)
-    action = -np.interp(middles, cell_edges, descent) - (middles[:, None] > landscape.jumps) @ kicks
+    kicks = 2 * np.arctanh(lamperti.skews)
+    action = -np.interp(middles, cell_edges, descent) - (middles[:, None] > lamperti.jumps) @ kicks
     affinity = descent[-1] + kicks.sum()
     climb = np.exp(action) * widths
     behind = np.cumsum(climb) - climb / 2

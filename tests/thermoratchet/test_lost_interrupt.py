@@ -8,8 +8,8 @@ import pytest
 
 PROGRAM = """
 import ctypes, sys, time
-import analytic.stationary
-from thermoratchet.cli import main
+import analytic.overdamped.stationary
+from thermoratchet.cli.main import main
 
 def press_ctrl_c():
     raise KeyboardInterrupt
@@ -19,7 +19,7 @@ def slow_solve(*arguments, **options):
     for _ in range(3000):
         AFTERWARDS
 
-analytic.stationary.solve = slow_solve
+analytic.overdamped.stationary.solve = slow_solve
 sys.exit(main(["solve"]))
 """
 

@@ -38,7 +38,7 @@ def press_ctrl_c(monkeypatch, command, when):
             pressed.append(doing)
             signal.raise_signal(signal.SIGINT)
 
-    target = f"thermoratchet.commands.{command}.show_progress"
+    target = f"thermoratchet.cli.{command}.show_progress"
     monkeypatch.setattr(target, lambda: contextlib.nullcontext(progress))
     return later
 
@@ -78,7 +78,8 @@ def test_an_interrupted_validation_keeps_its_cases_but_does_not_agree(cli, monke
 def test_ctrl_c_from_outside_ends_the_process():
     script = """
 import os, signal, sys
-from thermoratchet import cli, terminal
+from thermoratchet.cli import main as cli
+from thermoratchet.cli import terminal
 signal.signal(signal.SIGINT, signal.default_int_handler)
 terminal._SECONDS_BETWEEN_LOG_LINES = 0
 sys.exit(cli.main("simulate --time 1e5 --json".split()))
@@ -113,7 +114,7 @@ def test_a_failed_write_leaves_the_old_files_whole(cli, monkeypatch, tmp_path, f
 
 
 def test_a_crash_is_not_mistaken_for_a_verdict(cli, monkeypatch):
-    monkeypatch.setattr("analytic.stationary.solve", lambda *_, **__: 1 / 0)
+    monkeypatch.setattr("analytic.overdamped.stationary.solve", lambda *_, **__: 1 / 0)
     run = cli("solve --json")
     assert run.status == 70
     assert "ZeroDivisionError" in run.json["error"]

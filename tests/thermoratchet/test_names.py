@@ -46,9 +46,8 @@ def test_sinusoidal_is_a_potential_or_a_temperature():
     ],
 )
 def test_quick_commands_leave_slow_libraries_unloaded(command, unneeded):
-    script = (
-        f"import sys; from thermoratchet.cli import main; main([{command!r}]); print(*sys.modules)"
-    )
+    script = f"import sys; from thermoratchet.cli.main import main; main([{command!r}])\n"
+    script += "print(*sys.modules)"
     run = subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, check=True)
     assert not unneeded & set(run.stdout.decode().splitlines()[-1].split())
 

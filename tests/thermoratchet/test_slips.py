@@ -5,8 +5,8 @@ import pytest
 
 import thermoratchet as tr
 from compare.studies.trend import largest_dt
-from heatengine.results import Grid, Summary
-from thermoratchet.terminal import print_summary
+from heatengine.results import Summary, TextTable
+from thermoratchet.cli.terminal import print_summary
 
 
 def test_only_its_sweep_writes_to_a_sweeps_folder(cli, tmp_path):
@@ -107,7 +107,7 @@ def test_a_file_name_is_not_an_engine(name, rest):
 def test_a_value_stays_beside_its_error(capsys, monkeypatch, columns):
     monkeypatch.setenv("COLUMNS", str(columns))
     cell = "0.114020 ± 0.000087123"
-    grid = Grid("", ["quantity", "a", "b", "c"], [["entropy production", cell, cell, cell]])
+    grid = TextTable("", ["quantity", "a", "b", "c"], [["entropy production", cell, cell, cell]])
     print_summary(Summary("", [grid], ["x" * (columns - 11) + " " + cell]))
     assert capsys.readouterr().out.count(cell) == 4
 

@@ -7,9 +7,9 @@ import pytest
 
 from compare.studies.conventions import conventions
 from compare.studies.discrimination import SCORE
-from heatengine import potentials
 from heatengine.engine import Engine
 from heatengine.errors import InputError, Interrupted
+from heatengine.shapes import potentials
 from sde.simulation import simulate
 
 EXACT_ONLY = {"simulate": False, "designs": False}

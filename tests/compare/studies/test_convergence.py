@@ -5,9 +5,9 @@ import pytest
 
 from compare.studies.convergence import convergence
 from compare.studies.trend import fit_power_law, largest_dt
-from heatengine import potentials
 from heatengine.engine import Engine
 from heatengine.errors import InputError, Interrupted
+from heatengine.shapes import potentials
 
 DT = 1e-4 * 2.0 ** np.arange(6)
 STEPS = [5e-4, 1e-3, 2e-3, 4e-3]

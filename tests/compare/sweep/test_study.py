@@ -152,7 +152,7 @@ def test_swept_tables_are_found_beside_the_study_and_keep_their_column_and_scale
 
 
 def test_verdicts_allow_for_the_number_of_points(monkeypatch):
-    from compare import case
+    from compare.validation import case
 
     shared, threshold = set(), case.threshold
     monkeypatch.setattr(case, "threshold", lambda n, *rest: shared.add(n) or threshold(n, *rest))
@@ -173,7 +173,7 @@ def test_an_optimum_can_be_validated():
 
 def test_a_better_neighbour_rejects_an_optimum(monkeypatch):
     too_low = Candidate(tr.Engine(), residual=0.0, converged=True)
-    monkeypatch.setattr("analytic.optimize.best_scalars", lambda problem: too_low)
+    monkeypatch.setattr("analytic.design.optimize.best_scalars", lambda problem: too_low)
     run = {"job": "optimize", "over": "barrier", "validate": True, "tolerance": 0.05, "seed": 1}
     (row,) = tr.sweep(tr.Engine(), {"load": [0.25]}, **run).records()
     assert (row["current_verdict"], row["verdict"]) == ("agree", "disagree")

@@ -1,0 +1,214 @@
+"""Find the temperature profile, barrier and load that maximise an objective."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from analytic.design.balance import barrier_balance, cycle_efficiency
+from analytic.design.candidate import Candidate, objective_scale, objective_value
+from analytic.design.compensation import Compensation, best_compensation
+from analytic.design.curves import profile_rows
+from analytic.design.optimum import Optimum, ProfileRows
+from analytic.design.problem import FEWEST_CELLS, MOST_CELLS, OBJECTIVES, VARIABLES, Problem
+from analytic.design.scalars import best_scalars
+from analytic.design.search import best_profile, require_forward
+from analytic.overdamped.stationary import Solution, solve
+from heatengine.checks import known_name, real, whole_number
+from heatengine.engine import Engine
+from heatengine.errors import InputError
+from heatengine.results import Progress, in_words
+
+DEFAULT_CELLS = 1000
+_UNDERFLOW = 1e-250
+_MANY_JUMPS = 32
+
+
+def optimize(
+    engine: Engine,
+    objective: str = "current",
+    over: str | Sequence[str] = ("temperature",),
+    smoothness: float = 0.0,
+    fixed_ends: bool = False,
+    monotone: bool = False,
+    forward_only: bool = False,
+    cells: int = DEFAULT_CELLS,
+    hot: float | None = None,
+    cold: float | None = None,
+    progress: Progress | None = None,
+) -> Optimum:
+    """Maximise `objective` less `smoothness` × ∫(∂ ln T/∂x)² dx, over the variables in `over`.
+
+    T(x) stays between `cold` and `hot`, which default to the engine's. `fixed_ends` asks for
+    T(0) = hot and T(L) = cold, `monotone` for a T that never rises, and `forward_only` for an
+    affinity that is not negative. A barrier or load that varies is not negative. The search is
+    deterministic, and every value reported is the exact one for the engine returned.
+    """
+    names = [name for name in over.split(",") if name.strip()] if isinstance(over, str) else over
+    chosen = {known_name("over", name, VARIABLES) for name in names}
+    if "temperature" not in chosen and (hot is not None or cold is not None):
+        raise InputError(
+            "hot and cold bound the temperature, which is not being varied. Add temperature to "
+            "over, or set them in the engine."
+        )
+    problem = Problem(
+        _with_shape(engine) if "barrier" in chosen else engine,
+        known_name("objective", objective, OBJECTIVES),
+        tuple(name for name in VARIABLES if name in chosen),
+        real("smoothness", smoothness),
+        fixed_ends,
+        monotone,
+        forward_only,
+        whole_number("cells", cells, FEWEST_CELLS, MOST_CELLS),
+        engine.hot if hot is None else real("hot", hot),
+        engine.cold if cold is None else real("cold", cold),
+    )
+    compensation = _compensation(problem)
+    if compensation is not None and _settles(problem, compensation):
+        found = Candidate(compensation.engine, 0.0, True)
+    elif "temperature" in chosen:
+        found = best_profile(problem, progress or (lambda fraction, doing: None))
+        if compensation is not None and _matches(problem, compensation, found):
+            found = replace(found, engine=compensation.engine)
+    else:
+        found = best_scalars(problem)
+
+    solution = solve(found.engine)
+    require_forward(problem, solution.affinity)
+    value = objective_value(solution, problem.objective)
+    penalised = value - problem.smoothness * found.penalty
+    _require_meaningful(problem, solution, penalised)
+    working = not _at_stall(solution) and found.engine.load > 0
+    return Optimum(
+        engine=found.engine,
+        problem=problem,
+        value=value,
+        penalised_value=penalised,
+        starting_value=objective_value(solve(engine), problem.objective),
+        kkt_residual=found.residual,
+        converged=found.converged,
+        solution=solution,
+        temperature=ProfileRows(*profile_rows(found.engine)),
+        cycle_efficiency=cycle_efficiency(found.engine) if working else None,
+        balance=barrier_balance(solution, problem.objective) if "barrier" in chosen else None,
+        compensation=compensation,
+        notes=(
+            *found.notes,
+            *_remarks(problem, solution),
+            *_input_notes(problem, engine, found.engine),
+        ),
+    )
+
+
+def _at_stall(solution: Solution) -> bool:
+    """Whether no forward drive is left. A weak engine has little at any load, and is not stalled.
+
+    On a coarse grid, a search held to forward designs stops a little short of the stall force.
+    """
+    nearly = solution.engine.load > 0.99 * solution.stall_force
+    return solution.affinity <= (1e-3 if nearly else 1e-4)
+
+
+def _input_notes(problem: Problem, given: Engine, best: Engine) -> list[str]:
+    """What was made of the user's shapes, as far as it still holds for the optimum."""
+    notes = [note for note in given.notes if note in best.notes]
+    if (
+        "barrier" in problem.over
+        and "temperature" not in problem.over
+        and given.frozen() is not given
+    ):
+        notes.append(
+            f"T(x) is held fixed as the barrier varies. It is the compensating profile of the "
+            f"barrier given, {given.barrier:.6g}, and does not follow the new one."
+        )
+    return notes
+
+
+def _with_shape(engine: Engine) -> Engine:
+    """An engine whose T(x) stays put, and whose potential has a shape for the barrier to scale."""
+    engine = engine.frozen()
+    if engine.barrier > 0:
+        return engine
+    return engine.override({"potential.barrier": engine.thermal_energy.maximum})
+
+
+def _compensation(problem: Problem) -> Compensation | None:
+    applies = problem.objective == "shannon-entropy" and problem.over == ("temperature",)
+    return best_compensation(problem) if applies and problem.engine.a > 0 else None
+
+
+def _settles(problem: Problem, compensation: Compensation) -> bool:
+    """A uniform density has the greatest entropy there is, so no search can do better."""
+    backwards = problem.forward_only and problem.engine.load > 0
+    return not (compensation.clipped or problem.smoothness or problem.monotone or backwards)
+
+
+def _matches(problem: Problem, compensation: Compensation, found: Candidate) -> bool:
+    """Whether the search only rediscovered the clipped profile, which is the simpler to state."""
+    if problem.smoothness or problem.monotone or problem.forward_only:
+        return False
+    return compensation.shannon_entropy >= solve(found.engine).shannon_entropy - 1e-7
+
+
+def _require_meaningful(problem: Problem, solution: Solution, penalised: float) -> None:
+    if problem.objective in ("efficiency", "shannon-entropy"):
+        return
+    name = in_words(problem.objective)
+    if solution.current_scale < _UNDERFLOW:
+        raise InputError(
+            f"At a barrier of {solution.engine.barrier:.3g} the {name} is too small for floating "
+            "point, so designs cannot be compared. Lower the barrier or the load, and check that "
+            "the potential and k_B T are in the same units."
+        )
+    # Fixed ends cost a penalty that no design escapes.
+    value = objective_value(solution, problem.objective) if problem.fixed_ends else penalised
+    if "barrier" in problem.over and value <= 0:
+        raise InputError(
+            f"The {name} has no best barrier here: no design was found that beats the 0 of a "
+            "particle trapped by an endless one. Use a smaller positive load, wider temperature "
+            "bounds or less smoothness."
+        )
+
+
+def _remarks(problem: Problem, solution: Solution) -> list[str]:
+    engine, remarks = solution.engine, []
+    if problem.objective == "efficiency":
+        if solution.stall_force <= 0:
+            remarks.append("This optimum is not an engine: it holds no load.")
+        elif solution.affinity < 0:
+            remarks.append(
+                f"The efficiency is taken at the stall force, {solution.stall_force:.6g}. The "
+                f"load of {engine.load:g} is more than that, and drags the particle backwards."
+            )
+    elif problem.forward_only and _at_stall(solution):
+        remarks.append("This optimum is at stall: the limit of an engine, which does no work.")
+    elif solution.affinity < 0 and engine.load >= 0:
+        advice = " Ask for forward only to exclude that." * (problem.objective != "current")
+        remarks.append(f"This optimum is not an engine: it runs backwards.{advice}")
+    elif solution.power < 0:
+        remarks.append("This optimum is not an engine: the load pushes it along.")
+    elif solution.affinity < 0:
+        remarks.append(
+            "This optimum lifts its negative load by running backwards, so its current, stall "
+            "force and efficiency are negative. Mirror it for those of its own direction."
+        )
+    remarks += [
+        f"The best {name} is 0, the least allowed."
+        for name in ("barrier", "load")
+        if name in problem.over and getattr(engine, name) == 0
+    ]
+    jumps = len(engine.thermal_energy.jumps()[0])
+    if "temperature" in problem.over and jumps > _MANY_JUMPS:
+        remarks.append(
+            f"This profile has {jumps} jumps, and none much simpler came near it. It will be slow "
+            "to simulate. If it follows noise in the potential, set a smoothness."
+        )
+    swamping = 100 * objective_scale(solution, problem.objective) * engine.length
+    if problem.smoothness * problem.floor**2 > swamping:
+        remarks.append(
+            f"The penalty outweighs the {in_words(problem.objective)} a hundredfold. The "
+            "smoothness has the units of the objective times a length, so it may be too large."
+        )
+    if problem.fixed_ends and not problem.smoothness:
+        remarks.append(
+            "Fixed ends change nothing without a smoothness, since T may jump just inside them."
+        )
+    return remarks

@@ -1,0 +1,190 @@
+"""The result of an optimisation."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+import numpy as np
+
+from analytic.design.balance import BarrierBalance
+from analytic.design.compensation import Compensation
+from analytic.design.problem import TOLERANCE, Problem
+from analytic.overdamped.stationary import Solution
+from heatengine.engine import Engine
+from heatengine.results import Result, Summary, TextTable, in_words
+from heatengine.shapes.curve import Array
+
+_MOST_ROWS = 12  # of a profile that is printed in full
+
+
+@dataclass(frozen=True, eq=False)
+class ProfileRows:
+    """T at the positions x, linear between them. A repeated x is a jump."""
+
+    x: Array
+    values: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Optimum(Result):
+    """The best design found. `engine` is that design, and `solution` its exact stationary state."""
+
+    engine: Engine
+    problem: Problem = field(repr=False)
+    value: float
+    penalised_value: float
+    starting_value: float  # the objective of the engine that was given
+    kkt_residual: float
+    converged: bool
+    solution: Solution = field(repr=False)
+    temperature: ProfileRows = field(repr=False)
+    cycle_efficiency: float | None  # work over climb at this load, if it is an engine
+    balance: BarrierBalance | None
+    compensation: Compensation | None = field(repr=False)
+    notes: tuple[str, ...]
+
+    @property
+    def objective(self) -> str:
+        return self.problem.objective
+
+    @property
+    def barrier(self) -> float:
+        return self.engine.barrier
+
+    @property
+    def load(self) -> float:
+        return self.engine.load
+
+    @property
+    def efficiency_at_max_power(self) -> float | None:
+        return self.cycle_efficiency if self.objective == "power" else None
+
+    def _scalars(self) -> dict[str, Any]:
+        names = ("objective", "value", "penalised_value", "starting_value", "barrier", "load")
+        more = ("kkt_residual", "converged", "cycle_efficiency", "efficiency_at_max_power")
+        return {name: getattr(self, name) for name in (*names, *more)}
+
+    def to_dict(self) -> dict[str, Any]:
+        settings = ("smoothness", "fixed_ends", "monotone", "forward_only", "cells", "hot", "cold")
+        compensating = ("offset", "clipped", "shannon_entropy")
+        return {
+            **self._scalars(),
+            "over": list(self.problem.over),
+            "settings": {name: getattr(self.problem, name) for name in settings},
+            "temperature": {
+                "x": self.temperature.x.tolist(),
+                "values": self.temperature.values.tolist(),
+            },
+            "observables": self.solution.observables(),
+            "balance": self.balance and asdict(self.balance),
+            "compensation": self.compensation
+            and {name: getattr(self.compensation, name) for name in compensating},
+            "notes": list(self.notes),
+            "engine": self.engine.to_dict(),
+        }
+
+    def inputs(self) -> dict[str, dict[str, Any]]:
+        return {"The engine as given, before it was optimised": self.problem.engine.to_dict()}
+
+    def records(self) -> list[dict[str, Any]]:
+        """The profile, row by row, if it was varied; otherwise one row for the optimum."""
+        if "temperature" not in self.problem.over:
+            return [self._scalars() | (asdict(self.balance) if self.balance else {})]
+        rows = zip(self.temperature.x.tolist(), self.temperature.values.tolist(), strict=True)
+        return [{"x": x, "temperature": value} for x, value in rows]
+
+    def summary(self) -> Summary:
+        name = in_words(self.objective)
+        *others, last = self.problem.over
+        over = f"{', '.join(others)} and {last}" if others else last
+        headline = f"Best {name} over {over}: {self._shown_value:.7g}"
+        notes = [*self._compensation_notes(), *self.notes]
+        if not self.converged:
+            reached = f"{name.capitalize()} reached over {over}: {self._shown_value:.7g}"
+            headline = f"NOT CONVERGED. {reached}"
+            notes.insert(
+                0,
+                f"The search stopped with a KKT residual of {self.kkt_residual:.1e}; converged "
+                f"means below {TOLERANCE:g}. The value is exact for the design returned, but a "
+                "better one may be near. Try another number of cells, or some smoothness.",
+            )
+        grids = [self._design_grid(name), *self._profile_grids(), *self._balance_grids()]
+        return Summary(headline, grids, notes)
+
+    @property
+    def _shown_value(self) -> float:
+        """The entropy of a uniform density, ln L, may be 0 but for rounding."""
+        return round(self.value, 12) + 0.0 if self.objective == "shannon-entropy" else self.value
+
+    def _design_grid(self, name: str) -> TextTable:
+        at_power = self.objective == "power"
+        numbers = {
+            name: self._shown_value,
+            "less the penalty": self.penalised_value if self.problem.smoothness else None,
+            "for the engine as given": self.starting_value,
+            "barrier": self.barrier,
+            "load": self.load,
+            "stall force": self.solution.stall_force,
+            "affinity": self.solution.affinity,
+            "current": self.solution.current,
+            "efficiency at maximum power": self.cycle_efficiency if at_power else None,
+            "efficiency at stall": self.solution.efficiency if at_power else None,
+        }
+        rows = [(label, f"{value:.7g}") for label, value in numbers.items() if value is not None]
+        state = "converged" if self.converged else "not converged"
+        rows.append(("KKT residual", f"{self.kkt_residual:.1e} ({state})"))
+        return TextTable(f"The optimum, {self.engine.convention_name}", ("quantity", "value"), rows)
+
+    def _profile_grids(self) -> list[TextTable]:
+        if "temperature" not in self.problem.over:
+            return []
+        x, values = self.temperature.x, self.temperature.values
+        if len(x) > 2 * _MOST_ROWS or (len(x) > _MOST_ROWS and np.diff(x).all()):
+            s = np.linspace(0, 1, 11)
+            values = self.engine.thermal_energy.value(s) / self.engine.boltzmann
+            samples = zip(s * self.engine.length, values, strict=True)
+            rows = [(f"{place:.5g}", f"{value:.5g}") for place, value in samples]
+            return [TextTable("Temperature, sampled", ("x", "T"), rows)]
+        rows = [
+            (
+                f"{x[i]:.5g} to {x[i + 1]:.5g}",
+                f"{values[i]:.5g}" + f" to {values[i + 1]:.5g}" * bool(values[i] != values[i + 1]),
+            )
+            for i in np.flatnonzero(np.diff(x))
+        ]
+        return [TextTable("Temperature", ("x", "T"), rows)]
+
+    def _balance_grids(self) -> list[TextTable]:
+        if self.balance is None:
+            return []
+        balance, onset = self.balance, self.balance.onset_barrier
+        shape = "a maximum" if balance.curvature < 0 else "not an interior maximum"
+        rows = [
+            ("marginal gain in drive", f"{balance.drive_gain:.7g}"),
+            ("marginal rise of resistance", f"{balance.resistance_rise:.7g}"),
+            ("curvature", f"{balance.curvature:.4g} ({shape})"),
+            ("best barrier", f"{self.barrier:.7g}"),
+            ("activation estimate k T_act", f"{balance.activation_estimate:.7g}"),
+            ("onset barrier", "none" if onset is None else f"{onset:.7g}"),
+        ]
+        return [TextTable("Balance at the best barrier", ("quantity", "value"), rows)]
+
+    def _compensation_notes(self) -> list[str]:
+        found = self.compensation
+        if found is None:
+            return []
+        if not found.clipped and found.engine is not self.engine:
+            return [
+                f"Without the constraints and the penalty, T₀ − U/a with T₀ = {found.offset:.5g} "
+                "would fit between the bounds and make the density uniform."
+            ]
+        if found.clipped:
+            return [
+                "The compensating profile T₀ − U/a does not fit between the bounds. Clipped, it "
+                f"is best at T₀ = {found.offset:.5g}, with entropy {found.shannon_entropy:.6g}."
+            ]
+        return [
+            f"The compensating profile T₀ − U/a fits between the bounds (T₀ = {found.offset:.5g}, "
+            "among others). It makes the density uniform, which no profile can beat."
+        ]

@@ -1,0 +1,1 @@
+"""The stationary state of a particle without mass, and its gradients."""

@@ -1,0 +1,113 @@
+"""The integrals over one period ahead and behind, from which every exact result follows.
+
+With the action Φ(s) = ∫₀ˢ U′/T, and T in units of its largest value,
+
+    ahead(s)  = ∫ₛ^(s+1) T^(a−1)(y) e^(Φ(y) − Φ(s)) dy
+    behind(s) = ∫_(s−1)^s T^(−a)(y) e^(Φ(s) − Φ(y)) dy
+
+Both are held as logarithms and built from sums of positive terms only, so nothing overflows or
+cancels however high the barrier.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from analytic.overdamped.panels import Panels, cut, even_edges, parts_for, refine, running_sum
+from heatengine.engine import Engine
+from heatengine.shapes.curve import Array
+
+_EPSILON = float(np.finfo(float).eps)
+
+
+class Ring:
+    """The action on a set of panels, and integrals against its exponential."""
+
+    def __init__(self, panels: Panels, a: float) -> None:
+        self.panels = panels
+        self.a = a
+        self.energy_unit = float(panels.temperature.max())
+        self.log_temperature = np.log(panels.temperature / self.energy_unit)
+        rate = panels.slope / panels.temperature
+        steps = panels.each(rate)
+        self._action = running_sum(steps)  # at the edges
+        self._rise = (rate @ panels.rule.head) * panels.widths[:, None]  # from a panel's left edge
+        self.rounding = 4 * _EPSILON * float(np.abs(steps).sum())
+        # Rounding alone must not give an engine in equilibrium a direction.
+        self.affinity = -float(self._action[-1]) if abs(self._action[-1]) > self.rounding else 0.0
+
+    def log_ahead(self) -> Array:
+        """ln ahead(s) at the nodes."""
+        return self._log_window((self.a - 1) * self.log_temperature, 1)
+
+    def log_behind(self, log_factor: Array | float = 0.0) -> Array:
+        """ln behind(s) at the nodes, with an optional factor under the integral."""
+        return self._log_window(log_factor - self.a * self.log_temperature, -1)
+
+    def log_integral(self, log_values: Array) -> float:
+        """ln ∮ exp(log_values) ds."""
+        top = float(log_values.max())
+        return top + float(np.log(self.panels.integral(np.exp(log_values - top))))
+
+    def log_across_seam(self, log_factor: Array | float = 0.0) -> float:
+        """ln of the part of ∮ T^(a−1) behind ds whose path from y to s passes over s = 0."""
+        panels = self.panels
+        source = np.exp(log_factor - self.a * self.log_temperature - self._rise)
+        totals = panels.each(source)
+        later = _log_sums((np.log(totals) - self._action[:-1])[::-1])[::-1][1:]
+        within = np.log((source @ panels.rule.tail) * panels.widths[:, None])
+        remaining = np.logaddexp(within, (later + self._action[:-1])[:, None]) + self._rise
+        return self.log_integral(remaining + (self.a - 1) * self.log_temperature) - self.affinity
+
+    def _log_window(self, log_source: Array, sign: int) -> Array:
+        panels, rule = self.panels, self.panels.rule
+        action, rise = sign * self._action, sign * self._rise
+        source = np.exp(log_source + rise)
+        means = source @ rule.weights
+        log_totals = np.log(means * panels.widths) + action[:-1]
+        before, after = _log_sums(log_totals), _log_sums(log_totals[::-1])[::-1]
+        # The part of the window beyond the seam is the same integral, a period further on.
+        if sign > 0:
+            at_edges = np.logaddexp(after, before - self.affinity)
+        else:
+            at_edges = np.logaddexp(before, after - self.affinity)
+        # Inside a panel the window's integral is a weighted mean of its values at the two edges.
+        left, right = at_edges[:-1], at_edges[1:]
+        top = np.maximum(left, right)
+        inside = (source @ rule.tail) * (np.exp(left - top) / means)[:, None]
+        inside += (source @ rule.head) * (np.exp(right - top) / means)[:, None]
+        return np.log(inside) + (top - action[:-1])[:, None] - rise
+
+
+def _log_sums(log_terms: Array) -> Array:
+    """The logarithms of 0 and of each partial sum."""
+    sums = np.empty(len(log_terms) + 1)
+    sums[0] = -np.inf
+    np.logaddexp.accumulate(log_terms, out=sums[1:])
+    return sums
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    """The stationary state at the nodes, in units of the length and of the largest k_B T."""
+
+    ring: Ring
+    log_density: Array
+    log_resistance: float
+
+
+def stationary_state(engine: Engine, bins: int = 1) -> State:
+    """P = T^(−a) ahead / R, on panels fine enough for ln P and 1/P as well."""
+    panels = cut(engine, even_edges(bins))
+    while True:
+        ring = Ring(panels, engine.a)
+        log_ahead = ring.log_ahead()
+        # Beside a large jump of T the density all but vanishes, in a layer that neither U nor T
+        # shows. It appears only in the solution.
+        parts = parts_for(panels, panels.rule.roughness(log_ahead), 64 * ring.rounding)
+        if parts.max() == 1:
+            break
+        panels = refine(engine, panels, parts)
+    log_density = log_ahead - engine.a * ring.log_temperature
+    log_resistance = ring.log_integral(log_density)
+    return State(ring, log_density - log_resistance, log_resistance)

@@ -1,0 +1,56 @@
+"""The stall force and the quasistatic efficiency. Neither depends on the convention."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from analytic.overdamped.panels import Panels
+from heatengine.engine import Engine
+from heatengine.shapes.curve import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Stall:
+    """The engine under the load at which ∮U′/T = 0."""
+
+    work: float  # the stall force times the length
+    climb: float  # the total rise of U in one period, going forwards
+    uphill: float  # the fraction of the period over which U rises
+
+    @property
+    def efficiency(self) -> float:
+        """Work over heat taken in. A flat potential does no work, and counts as 0."""
+        return self.work / self.climb if self.climb > 0 else 0.0
+
+
+def stall(engine: Engine, panels: Panels) -> Stall:
+    """Work = −∮(V′/T) / ∮(1/T), for the potential V without its load."""
+    potential = engine.potential_energy
+    # Taking the load back off panels.slope would lose a small barrier under a large load.
+    places = np.concatenate(([0.0], panels.nodes.ravel(), [1.0]))
+    slope = potential.slope(places)
+    coldness = 1 / panels.temperature
+    steps = panels.each(slope[1:-1].reshape(coldness.shape) * coldness)
+    pull = -float(steps.sum())
+    if abs(pull) <= 4 * np.finfo(float).eps * np.abs(steps).sum():
+        pull = 0.0
+    work = pull / panels.integral(coldness)
+
+    turns = _turning_points(engine, places, slope + work, work)
+    points = np.concatenate((panels.edges, turns))
+    points.sort()
+    heights = potential.value(points) + work * points
+    rises = heights[1:] - heights[:-1]
+    rising = rises > 0
+    return Stall(work, float(rises @ rising), float((points[1:] - points[:-1]) @ rising))
+
+
+def _turning_points(engine: Engine, nodes: Array, slope: Array, work: float) -> Array:
+    """Where U′ changes sign. The climb errs by the square of their error; spares are harmless."""
+    rising = slope > 0
+    before = (rising[1:] != rising[:-1]).nonzero()[0]
+    low, high, at_low, at_high = nodes[before], nodes[before + 1], slope[before], slope[before + 1]
+    spacing = (high - low) / (at_high - at_low)
+    guess = low - at_low * spacing
+    better = guess - (engine.potential_energy.slope(guess) + work) * spacing
+    return np.minimum(np.maximum(better, low), high)

@@ -1,0 +1,219 @@
+"""Judges another program's simulation against the exact solution, and finds its convention."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy.special import stdtrit
+
+from analytic.overdamped.stationary import Solution, solve
+from compare.data.advice import advise
+from compare.data.assessment import Assessment, Finding
+from compare.data.averages import Averages, average_trajectories
+from compare.data.chain import Chain, expected_squared_move
+from compare.data.fit import Family, probabilities
+from compare.data.histograms import average_histogram
+from compare.data.reading import read_data
+from compare.data.samples import Histogram, Trajectories
+from compare.statistics import Verdict, combine, distance, judge
+from heatengine import conventions, defaults
+from heatengine.checks import positive, real, whole_number
+from heatengine.engine import Engine, require_engine
+from heatengine.errors import InputError
+from heatengine.results import Progress
+from heatengine.shapes.curve import Array
+from sde.estimate import Estimate
+
+MAX_BINS = 1000
+RISK_PER_CHECK = 1e-3
+"""The chance that noise alone carries one check across the edge of its tolerance."""
+
+
+def check(
+    engine: Engine,
+    data: Any,
+    *,
+    dt: float | None = None,
+    tolerance: float = defaults.CHECK_TOLERANCE,
+    density_tolerance: float = defaults.CHECK_DENSITY_TOLERANCE,
+    convention_tolerance: float = defaults.CHECK_CONVENTION_TOLERANCE,
+    burn_in: float | None = None,
+    bins: int = defaults.CHECK_BINS,
+    samples: float | None = None,
+    layout: str | None = None,
+    progress: Progress | None = None,
+) -> Assessment:
+    """Test whether `data` sample the stationary state of `engine`, and estimate their a.
+
+    `data` is a path, an array of shape (times, walkers) with `dt` between its rows, a DataFrame,
+    or the pair that `numpy.histogram` returns. `samples` is a histogram's number of independent
+    samples. `tolerance` is relative, for the current and the squared move between frames.
+    `density_tolerance` is a total-variation distance, and `convention_tolerance` a difference in a.
+
+    The errors are statistical. The integrator's step bias is part of what is judged, and shifts
+    the fitted a too. Walkers are assumed independent.
+    """
+    require_engine(engine)
+    _require_positive(
+        dt=dt,
+        tolerance=tolerance,
+        density_tolerance=density_tolerance,
+        convention_tolerance=convention_tolerance,
+        samples=samples,
+    )
+    if burn_in is not None and not 0 <= real("burn_in", burn_in) < math.inf:
+        raise InputError(f"burn_in is {burn_in}, but must be a time of zero or more.")
+    bins = whole_number("bins", bins, 4, MAX_BINS)
+    if progress:
+        progress(0, "reading the data")
+    record = read_data(data, engine.length, dt=dt, layout=layout)
+    _refuse_idle_options(record, dt=dt, burn_in=burn_in, samples=samples)
+    if isinstance(record, Histogram):
+        averages = _from_histogram(record, engine, bins, samples)
+    else:
+        averages = _from_trajectories(record, engine, bins, burn_in, progress)
+    z = _z(averages)
+
+    def findings(solution: Solution, exact: Array) -> Iterator[tuple[str, Finding]]:
+        if isinstance(record, Trajectories):
+            yield "current", _judge_current(averages, solution, tolerance)
+        yield "density", _judge_density(averages, exact, density_tolerance)
+        if averages.moves is not None and averages.reliable:
+            yield "moves", _judge_moves(averages, averages.moves, solution.engine, tolerance)
+
+    solution, exact = probabilities(engine, averages.edges)
+    checks = dict(findings(solution, exact))
+    family = Family.of(engine, averages.edges)
+    best_a = family.fit(averages.density) if averages.reliable else None
+    if best_a is not None:
+        checks["convention"] = _judge(engine.a, best_a, convention_tolerance, averages)
+    verdict = _overall(checks, z)
+    fits = verdict != Verdict.DISAGREE or (
+        (best_a is None or abs(best_a.value - 0.5) - z * best_a.error <= 0.5 + convention_tolerance)
+        and any(
+            all(found.verdict != Verdict.DISAGREE for _, found in findings(*member))
+            for member in zip(family.solutions, family.probability, strict=True)
+        )
+    )
+    return Assessment(
+        engine=engine,
+        verdict=verdict,
+        checks=checks,
+        best_a=best_a,
+        some_convention_fits=fits,
+        z=z,
+        source=_describe(record, averages),
+        averages=averages,
+        by_convention={
+            name: np.exp(family.log_probability(a)) for a, name in conventions.TITLES.items()
+        },
+        exact=exact,
+        notes=(*record.notes, *averages.notes, *advise(checks, verdict, fits, z)),
+    )
+
+
+def _require_positive(**values: float | None) -> None:
+    for name, value in values.items():
+        if value is not None:
+            positive(name, value)
+
+
+def _refuse_idle_options(record: Trajectories | Histogram, **given: float | None) -> None:
+    for name in (name for name, value in given.items() if value is not None):
+        if name == "samples" and isinstance(record, Trajectories):
+            raise InputError("samples is for histograms, and these are trajectories: leave it out.")
+        if name != "samples" and isinstance(record, Histogram):
+            raise InputError(
+                f"{name} is for trajectories, and these data read as a histogram: leave it "
+                "out. If the first column is really a time, give --layout wide."
+            )
+
+
+def _from_histogram(data: Histogram, engine: Engine, bins: int, samples: float | None) -> Averages:
+    low, span = data.edges[0], data.edges[-1] - data.edges[0]
+    if not math.isclose(span, engine.length, rel_tol=2e-3):
+        raise InputError(
+            f"The histogram runs from {low:g} to {data.edges[-1]:g}, but must cover one period, "
+            f"of length {engine.length:g}. Wrap the positions before binning them, or set length."
+        )
+    data = replace(data, edges=low + (data.edges - low) * engine.length / span)
+    return average_histogram(data, engine, bins, samples)
+
+
+def _from_trajectories(
+    data: Trajectories, engine: Engine, bins: int, burn_in: float | None, progress: Progress | None
+) -> Averages:
+    # The data may be in any convention, so allow for the slower of the two extremes.
+    extremes = [engine.frozen().replace(convention=a) for a in (0.0, 1.0)]
+    return average_trajectories(
+        data,
+        engine,
+        relaxation=max(Chain.of(each).relaxation_time() for each in extremes),
+        speed=max(abs(solve(each).velocity) for each in extremes),
+        bins=bins,
+        burn_in=burn_in,
+        progress=progress,
+    )
+
+
+def _describe(data: Trajectories | Histogram, averages: Averages) -> str:
+    if isinstance(data, Histogram):
+        return f"a histogram of {data.weights.size} bins"
+    frames, walkers = data.positions.shape
+    dropped = f", less a burn-in of {averages.burn_in:.3g}" if averages.reliable else ""
+    return (
+        f"{walkers:,} walker{'s' * (walkers > 1)}, {frames:,} frame{'s' * (frames > 1)} "
+        f"{data.interval:.4g} apart{dropped}"
+    )
+
+
+def _z(averages: Averages) -> float:
+    return -float(stdtrit(max(len(averages.density) - 1, 1), RISK_PER_CHECK))
+
+
+def _overall(checks: dict[str, Finding], z: float) -> Verdict:
+    """Current and density must agree. The others count only where the data show a difference.
+
+    So conventions that are too alike to tell apart leave an `agree` standing.
+    """
+    return combine(
+        found.verdict
+        for name, found in checks.items()
+        if name in ("current", "density") or found.is_resolved(z)
+    )
+
+
+def _judge(exact: float, measured: Estimate, tolerance: float, averages: Averages) -> Finding:
+    verdict = judge(measured.value - exact, measured.error, tolerance, _z(averages))
+    return Finding(exact, measured.value, measured.error, tolerance, verdict)
+
+
+def _judge_current(averages: Averages, solution: Solution, tolerance: float) -> Finding:
+    allowed = tolerance * solution.current_scale
+    if averages.current is None or not averages.reliable:
+        return Finding(solution.current, math.nan, math.nan, allowed, Verdict.INCONCLUSIVE)
+    measured = Estimate.mean_of(averages.current)
+    # When hops are rare the groups may see none, and their spread alone would be far too small.
+    expected = math.sqrt(2 * solution.diffusion / averages.time) / averages.edges[-1]
+    measured = Estimate(measured.value, max(measured.error, expected))
+    return _judge(solution.current, measured, allowed, averages)
+
+
+def _judge_density(averages: Averages, exact: Array, tolerance: float) -> Finding:
+    if not averages.reliable:
+        return Finding(0.0, math.nan, math.nan, tolerance, Verdict.INCONCLUSIVE)
+    gap = distance(averages.density, exact)
+    verdict = judge(gap.value, gap.error, tolerance, _z(averages), floor=gap.floor)
+    return Finding(0.0, gap.value, gap.error, tolerance, verdict, gap.floor)
+
+
+def _judge_moves(averages: Averages, moves: Array, engine: Engine, tolerance: float) -> Finding:
+    """The one check of the noise's strength: near equilibrium, the others cannot see it."""
+    expected, measured = expected_squared_move(engine, averages.lag), Estimate.mean_of(moves)
+    area = engine.length**2
+    measured = Estimate(area * measured.value, area * math.hypot(measured.error, expected.error))
+    return _judge(area * expected.value, measured, tolerance * area * expected.value, averages)

@@ -1,0 +1,1 @@
+"""`optimize`, and the confirmation of an optimum by simulation."""

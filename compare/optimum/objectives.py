@@ -1,0 +1,78 @@
+"""Each design objective, measured by simulation."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from analytic.overdamped.stationary import solve
+from compare.extrapolation import StepExtrapolation
+from compare.measure import measure_current
+from compare.stall import efficiency_at, measure_stall
+from heatengine.engine import Engine
+from heatengine.errors import InputError
+from sde.estimate import Estimate
+
+_BINS = 500  # so fine that binning adds at most about 1e-4 to an entropy
+
+
+@dataclass(frozen=True)
+class ObjectiveSampler:
+    """Measures one objective, with the step's bias in the error. `max_seconds` is for each call."""
+
+    objective: str
+    max_seconds: float
+    threads: int
+
+    def measure(self, engine: Engine, error: float, seed: int) -> Estimate | None:
+        """The objective to about this error, or None if the time allows no estimate at all.
+
+        The power and the entropy production are the simulated current times the work and the
+        affinity of one turn, which belong to the design and not to the motion.
+        """
+        if self.objective == "shannon-entropy":
+            return self._entropy(engine, error, seed)
+        solution = solve(engine)
+        if self.objective == "efficiency":
+            if abs(solution.efficiency) < 1e-9:  # no bracket of loads scales down to this
+                return None
+            precision = min(error / abs(solution.efficiency), 0.005)
+            try:
+                stall = measure_stall(
+                    engine,
+                    precision=precision,
+                    max_seconds=self.max_seconds,
+                    seed=seed,
+                    threads=self.threads,
+                )
+            except InputError:
+                return None
+            return efficiency_at(engine, stall)
+        per_turn = {"power": engine.load * engine.length, "entropy-production": solution.affinity}
+        factor = per_turn.get(self.objective, 1.0)
+        current = self.current(engine, error / max(abs(factor), 1e-300), seed)
+        return current and Estimate(factor * current.value, abs(factor) * current.error)
+
+    def current(self, engine: Engine, error: float, seed: int) -> Estimate | None:
+        try:
+            return measure_current(
+                engine, error=error, max_seconds=self.max_seconds, seed=seed, threads=self.threads
+            )
+        except InputError:  # too slow to simulate, which makes the verdict inconclusive
+            return None
+
+    def _entropy(self, engine: Engine, error: float, seed: int) -> Estimate | None:
+        ladder = StepExtrapolation(
+            engine, scheme="euler", dt=None, bins=_BINS, seed=seed, threads=self.threads
+        )
+        found = None
+        for reading in ladder.settled_readings(self.max_seconds):
+            entropy, step_error = reading.extrapolate(lambda run: run.density.entropy())
+            found = Estimate(entropy.value, math.hypot(entropy.error, step_error))
+            if found.error <= error:
+                break
+            if ladder.can_refine and step_error > entropy.error:
+                ladder.refine()
+            else:
+                ladder.lengthen()
+        return found

@@ -1,0 +1,1 @@
+"""`validate`: samples each engine until simulation and theory agree or disagree."""

@@ -1,0 +1,211 @@
+"""Reads columns of numbers from text files as people save them, and from .npy files."""
+
+from __future__ import annotations
+
+import csv
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field
+from itertools import chain
+from os import PathLike
+from pathlib import Path
+from typing import BinaryIO, TextIO
+
+import numpy as np
+
+from heatengine.errors import InputError
+from heatengine.io import dialect
+from heatengine.io.dialect import Dialect
+from heatengine.io.encoding import as_text, open_binary
+from heatengine.shapes.curve import Array, Index
+from heatengine.shapes.rows import MAX_ROWS
+
+MAX_BYTES = 8_000_000_000
+MAX_NUMBERS = 400_000_000
+
+_HEAD_LINES = 1000
+_CHUNK_CHARACTERS = 1 << 18
+_MAX_LINE = 1 << 24
+
+
+@dataclass(frozen=True)
+class Columns:
+    """A table of numbers. Empty cells and columns of text are NaN."""
+
+    values: Array
+    """Of shape (rows, columns)."""
+    names: tuple[str, ...]
+    """One for each column, empty where the file gives none."""
+    lines: Index
+    """The line of the file that each row came from, or its row in an array, from 1."""
+    comments: tuple[str, ...] = ()
+    """The comment lines above the data."""
+    text: dict[int, str] = field(default_factory=dict)
+    """A sample cell from each column of text, by position from 0."""
+
+
+def read_columns(
+    path: str | PathLike[str], max_rows: int = MAX_ROWS, max_bytes: int = MAX_BYTES
+) -> Columns:
+    """The numbers in a file, or an InputError that names the line which prevents reading them."""
+    path = Path(path)
+    with open_binary(path, max_bytes) as file:
+        is_array = file.read(6) == b"\x93NUMPY"
+        file.seek(0)
+        if is_array:
+            return _read_array(file, path, max_rows)
+        try:
+            with as_text(file, path) as stream:
+                return _read_text(stream, path, max_rows)
+        except csv.Error as error:
+            raise InputError(f"{path} is not a table: {error}. Check its quotes.") from None
+
+
+def _require_size(path: Path, rows: int, columns: int, max_rows: int) -> None:
+    for count, limit, what in ((rows, max_rows, "rows"), (rows * columns, MAX_NUMBERS, "numbers")):
+        if count > limit:
+            raise InputError(f"{path} has more than {limit:,} {what}, the limit. Thin it out.")
+
+
+def _read_array(file: BinaryIO, path: Path, max_rows: int) -> Columns:
+    try:
+        array = np.load(path, mmap_mode="r") if path.is_file() else np.load(file)
+    except (ValueError, EOFError, SyntaxError) as error:
+        raise InputError(f"{path} is not an array of numbers ({error}). Save it again.") from None
+    names = array.dtype.names or ()
+    kinds = [array.dtype[name] for name in names] or [array.dtype]
+    if array.ndim not in ((1,) if names else (1, 2)) or any(k.kind not in "fiu" for k in kinds):
+        raise InputError(
+            f"{path} holds {array.dtype} of shape {array.shape}. "
+            "Save real numbers, of shape (rows, columns)."
+        )
+    if not array.size:
+        raise InputError(f"{path} holds no numbers. Is it the right file?")
+    _require_size(path, len(array), array.size // len(array), max_rows)
+    if names:
+        array = np.column_stack([array[name] for name in names])
+    values = np.array(array, dtype=float).reshape(len(array), -1)
+    return Columns(values, names or ("",) * values.shape[1], np.arange(1, len(values) + 1))
+
+
+def _chunks(stream: TextIO, path: Path) -> Iterator[list[str]]:
+    while text := stream.read(_CHUNK_CHARACTERS):
+        rest = stream.readline(_MAX_LINE)
+        if len(rest) == _MAX_LINE:
+            raise InputError(f"{path} has a line of over {_MAX_LINE:,} characters. Is it a table?")
+        yield (text + rest).removesuffix("\n").split("\n")
+
+
+def _read_text(stream: TextIO, path: Path, max_rows: int) -> Columns:
+    chunks = _chunks(stream, path)
+    opening: list[str] = []
+    head: list[dialect.Line] = []
+    for chunk in chunks:
+        numbered = enumerate(chunk, len(opening) + 1)
+        head += [(line, text) for line, text in numbered if dialect.has_content(text)]
+        opening += chunk
+        if len(head) >= 10:
+            break
+    form = dialect.detect(head[:_HEAD_LINES])
+    if form is None:
+        seen = f" Line {head[-1][0]} is {head[-1][1][:60]!r}." if head else ""
+        raise InputError(f"{path} has no rows of numbers.{seen} Give columns of plain numbers.")
+    _refuse_ambiguous_commas(form, path)
+    blocks, lines, line, rows = [], [], form.first_line, 0
+    for chunk in chain([opening[line - 1 :]], chunks):
+        block, numbers = _parse_chunk(chunk, line, form, path)
+        blocks.append(block)
+        lines.append(numbers)
+        line, rows = line + len(chunk), rows + len(block)
+        _require_size(path, rows, form.width, max_rows)
+    comments = tuple(filter(dialect.is_comment, opening[: form.first_line - 1]))
+    names = form.header or _names_in_comments(comments, form) or ("",) * form.width
+    return Columns(np.concatenate(blocks), names, np.concatenate(lines), comments, form.text)
+
+
+def _refuse_ambiguous_commas(form: Dialect, path: Path) -> None:
+    if form.header and len(form.header) != form.width:
+        raise InputError(
+            f"{path}, line {form.first_line}: {form.width} cells stand under "
+            f"{len(form.header)} names. If commas mark both decimals and columns, save the "
+            "table with semicolons or with decimal points."
+        )
+    grouped = (re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", cell) for _, cell in form.comma_cells)
+    if form.comma_cells and form.delimiter != ";" and all(grouped):
+        line, cell = form.comma_cells[0]
+        raise InputError(
+            f"{path}, line {line}: the comma in {cell!r} may mark decimals or thousands. "
+            "Save the table with decimal points and no thousands separators."
+        )
+
+
+def _names_in_comments(comments: tuple[str, ...], form: Dialect) -> tuple[str, ...]:
+    for comment in comments:
+        words = comment.split()
+        if words[:2] == ["#!", "FIELDS"] and len(words) == form.width + 2:
+            return tuple(words[2:])
+    legends = re.findall(r'^@\s*s\d+\s+legend\s+"(.*)"', "\n".join(comments), re.MULTILINE)
+    if legends and len(legends) == form.width - 1:
+        return ("", *legends)
+    if not comments or comments[-1].startswith(("@", "#!")):
+        return ()
+    return dialect.names_in(comments[-1].lstrip("#%!/ "), form.delimiter, form.width)
+
+
+def _parse_chunk(chunk: list[str], first: int, form: Dialect, path: Path) -> tuple[Array, Index]:
+    numbers = np.arange(first, first + len(chunk))
+    block = _parse_clean(chunk, form)
+    if block is None:
+        kept = [dialect.has_content(text) for text in chunk]
+        chunk, numbers = [t for t, keep in zip(chunk, kept, strict=True) if keep], numbers[kept]
+        block = _parse_clean(chunk, form)
+    if block is None:
+        numbered = zip(numbers.tolist(), chunk, strict=True)
+        rows = [_parse_row(text, form, path, line) for line, text in numbered]
+        block = np.array(rows).reshape(-1, form.width)
+    return block, numbers
+
+
+def _parse_clean(chunk: list[str], form: Dialect) -> Array | None:
+    """The fast path, for lines that are nothing but numbers."""
+    if form.comma_cells:
+        text = "\n".join(chunk)
+        if "." in text or form.delimiter == ",":
+            return None
+        chunk = text.replace(",", ".").split("\n")
+    with suppress(ValueError), warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # loadtxt warns of a chunk that is all blank.
+        block = np.loadtxt(chunk, delimiter=form.delimiter, comments=None, ndmin=2)
+        if block.shape == (len(chunk), form.width):
+            return block
+    return None
+
+
+def _parse_row(text: str, form: Dialect, path: Path, line: int) -> list[float]:
+    cells = dialect.split(text, form.delimiter)
+    # After a tab or a semicolon, spreadsheets may leave out the empty cells that end a row.
+    short = len(cells) < form.width and form.delimiter not in ("\t", ";")
+    if short or any(cells[form.width :]):
+        raise InputError(
+            f"{path}, line {line}: {text.strip()[:60]!r} has {len(cells)} cell(s), but other rows "
+            f"have {form.width}. Correct the line, or put # before it if it is not data."
+        )
+    row = [np.nan] * form.width
+    for column, cell in enumerate(cells[: form.width]):
+        if column in form.text or dialect.is_missing(cell):
+            continue
+        value = dialect.number(cell)
+        if value is None:
+            raise InputError(
+                f"{path}, line {line}: {cell[:40]!r} in column {column + 1} is not a number. "
+                "Write it without units or thousands separators, or put # before the line."
+            )
+        if ("." if form.comma_cells else ",") in cell:
+            raise InputError(
+                f"{path}, line {line}: the table mixes points and commas in numbers, as in "
+                f"{cell!r}. Use one decimal mark throughout, and no thousands separators."
+            )
+        row[column] = value
+    return row

@@ -1,0 +1,1 @@
+"""Curves on the ring, and the roles that they play: potential and temperature."""

@@ -1,0 +1,205 @@
+"""Users' own shapes: tables, formulas and Python functions. Each serves as U(x) or as T(x)."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from functools import lru_cache
+from os import PathLike
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from heatengine.checks import absolute_temperature, finite, positive
+from heatengine.errors import InputError
+from heatengine.shapes import chebyshev, expression
+from heatengine.shapes.curve import Array, Curve
+from heatengine.shapes.rows import Rows
+from heatengine.shapes.shape import Shape
+
+SAVED_POINTS = 2049
+"""Rows of the table that stands for a curved Python function in an engine file."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Custom(Shape):
+    """`scale` multiplies the values. `hot` and `cold` only bound the optimiser's search."""
+
+    scale: float = 1.0
+    hot: float | None = None
+    cold: float | None = None
+
+    def __post_init__(self) -> None:
+        self._check("potential", "scale", finite)
+        for key in ("hot", "cold"):
+            if getattr(self, key) is not None:
+                self._check("temperature", key, absolute_temperature)
+
+    def unscaled(self, length: float) -> Curve:
+        raise NotImplementedError
+
+    def curve(self, length: float) -> Curve:
+        return self.unscaled(length).scaled(self.scale)
+
+    def section(self, length: float) -> tuple[str, dict[str, Any]]:
+        """The kind and the keys that describe this shape in an engine file."""
+        curve = self.unscaled(length)
+        s, values = curve.trace(2 if curve.is_linear else SAVED_POINTS)
+        return "table", {"x": (s * length).tolist(), "values": values.tolist(), **self._options()}
+
+    def _options(self) -> dict[str, float]:
+        options = {"scale": None if self.scale == 1 else self.scale}
+        options |= {"hot": self.hot, "cold": self.cold}
+        return {key: value for key, value in options.items() if value is not None}
+
+
+@dataclass(frozen=True)
+class Table(Custom):
+    """Straight lines between rows. A repeated x is a jump."""
+
+    name = "table"
+    rows: Rows
+
+    @property
+    def x(self) -> Array:
+        return self.rows.x
+
+    @property
+    def values(self) -> Array:
+        return self.rows.values
+
+    def unscaled(self, length: float) -> Curve:
+        return self.rows.on_ring(length)
+
+    def section(self, length: float) -> tuple[str, dict[str, Any]]:
+        return "table", {"x": self.x.tolist(), "values": self.values.tolist(), **self._options()}
+
+
+@dataclass(frozen=True)
+class Formula(Custom):
+    """An expression in x and L, for x from 0 to L."""
+
+    name = "formula"
+    text: str
+    breaks: tuple[float, ...] = ()
+
+    def unscaled(self, length: float) -> Curve:
+        return _fit_formula(self.text, self.breaks, length)
+
+    def section(self, length: float) -> tuple[str, dict[str, Any]]:
+        breaks = {"breaks": list(self.breaks)} if self.breaks else {}
+        return "formula", {"formula": self.text, **breaks, **self._options()}
+
+
+@lru_cache(maxsize=64)
+def _fit_formula(text: str, breaks: tuple[float, ...], length: float) -> Curve:
+    tree = expression.parse(text)
+    landmarks = expression.landmarks(tree, length)
+    return chebyshev.fit(lambda x: tree(x, length), length, breaks, landmarks)
+
+
+@dataclass(frozen=True)
+class Function(Custom):
+    """A Python function of x, for x from 0 to L. It is called only to fit its curve."""
+
+    name = "function"
+    call: Callable[..., Any] | None
+    breaks: tuple[float, ...] = ()
+    _fits: dict[float, Curve] = field(default_factory=dict, repr=False, compare=False)
+
+    def unscaled(self, length: float) -> Curve:
+        if length not in self._fits:
+            if self.call is None:
+                raise InputError(
+                    f"a Python function does not travel between processes, so its length cannot "
+                    f"become {length:g} here. Use a formula, or build the engine anew."
+                )
+            sampler = chebyshev.vectorised(self.call, length)
+            self._fits[length] = chebyshev.fit(sampler, length, self.breaks)
+        return self._fits[length]
+
+    def __getstate__(self) -> dict[str, Any]:
+        # Lambdas do not pickle, and the fitted curve is all that a worker needs.
+        return vars(self) | {"call": None}
+
+    def __deepcopy__(self, memo: object) -> Function:
+        return self
+
+
+@dataclass(frozen=True)
+class Fixed(Custom):
+    """A curve that was derived from an engine and stays put when the engine changes."""
+
+    name = "fixed"
+    held: Curve
+
+    def unscaled(self, length: float) -> Curve:
+        return self.held
+
+
+def table(
+    x: ArrayLike,
+    values: ArrayLike,
+    *,
+    period: float | None = None,
+    scale: float = 1.0,
+    hot: float | None = None,
+    cold: float | None = None,
+) -> Table:
+    """The shape through these points. Its period is the engine's length, `period`, or its span."""
+    period = None if period is None else positive("period", period)
+    return Table(Rows.checked(x, values, period=period), scale=scale, hot=hot, cold=cold)
+
+
+def read_table(
+    path: str | PathLike[str],
+    column: str | int | None = None,
+    x_column: str | int | None = None,
+    *,
+    scale: float = 1.0,
+    hot: float | None = None,
+    cold: float | None = None,
+) -> Table:
+    """The shape in a text or .npy file. Columns go by name, or by position counted from 1."""
+    from heatengine.io.selection import read_rows
+
+    return Table(read_rows(path, column, x_column), scale=scale, hot=hot, cold=cold)
+
+
+def formula(
+    text: str,
+    breaks: Iterable[float] = (),
+    *,
+    scale: float = 1.0,
+    hot: float | None = None,
+    cold: float | None = None,
+) -> Formula:
+    """The shape given by text such as "1.5 + 0.5*sin(2*pi*x/L)"."""
+    if not isinstance(text, str):
+        raise InputError(f'The formula is {text!r}, but it must be text, such as "2 - x/L".')
+    expression.parse(text)
+    return Formula(text, _break_points(breaks), scale=scale, hot=hot, cold=cold)
+
+
+def function(
+    f: Callable[..., Any],
+    breaks: Iterable[float] = (),
+    *,
+    scale: float = 1.0,
+    hot: float | None = None,
+    cold: float | None = None,
+) -> Function:
+    """The shape given by a plain function of x.
+
+    Jumps and kinks are found. `breaks`, in units of x, are needed only around features narrower
+    than L/16384, which the search can step over.
+    """
+    if not callable(f):
+        raise InputError(f"{f!r} is not a function of x. For text, use formula(text).")
+    return Function(f, _break_points(breaks), scale=scale, hot=hot, cold=cold)
+
+
+def _break_points(breaks: Iterable[float]) -> tuple[float, ...]:
+    if not isinstance(breaks, Iterable):
+        raise InputError(f"breaks is {breaks!r}, but it must be a list, such as [0.5].")
+    return tuple(sorted(finite("A break", x) for x in breaks))

@@ -1,0 +1,1 @@
+"""Vectors of walkers and their random numbers, for the compiled kernels."""

@@ -1,0 +1,1 @@
+"""The ways to sample an engine, each a package with its own kernel."""

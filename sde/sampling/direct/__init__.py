@@ -1,0 +1,1 @@
+"""Direct sampling: walkers go round the whole ring, at one dt."""

@@ -1,0 +1,142 @@
+"""Walkers at one dt: their state, and the threads that move them."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+from numpy.typing import NDArray
+
+from heatengine.shapes.curve import Array
+from sde.control_variate import ControlVariate
+from sde.lamperti import LampertiTransform
+from sde.sampling.direct import tables
+from sde.sampling.direct.layout import GROUPS, LANES, TALLY, seeded_blocks
+
+Watcher = Callable[[int], None]
+"""Told the walker-steps of each slice of work as it ends. It may raise to stop the run."""
+
+_SLICE = 4e7
+"""Walker-steps a thread takes between returns to Python, where Ctrl-C is noticed."""
+
+_SUMS = ("turns", "control", "noise", "mirror")
+_RECORDS = ("crossings", "last_move", "first_move", "squares", "products", "step")
+
+
+class Ensemble:
+    """Independent walkers that start evenly spread in x, never from the exact density.
+
+    Each block has its own random streams, and every sum is a walker's own or an integer. So the
+    outcome depends neither on the threads nor on where a run pauses.
+    """
+
+    def __init__(
+        self,
+        lamperti: LampertiTransform,
+        *,
+        dt: float,
+        walkers: int,
+        bins: int,
+        window: float,
+        weight: ControlVariate | None,
+        seed: int,
+        threads: int,
+    ) -> None:
+        # Numba takes a while to import, and a refusal should not wait.
+        from sde.sampling.direct import kernel
+
+        self._advance = kernel.advance
+        self.lamperti, self.dt, self.walkers, self.weight = lamperti, dt, walkers, weight
+        self.seed = seed
+        self.window_steps = TALLY * math.ceil(min(window / dt, 2**60) / TALLY)
+        self.tables = tables.build_tables(lamperti, dt, bins, weight)
+        self.walker_steps = 0
+        self.seconds = 0.0
+        self.burn_in = 0.0
+
+        random = np.random.default_rng(seed)
+        self.blocks = seeded_blocks(walkers, random)
+        kernel.draw(self.blocks, 1, True)
+        self.blocks["position"] = lamperti.place_of(random.random((self.blocks.size, LANES)))
+        self.blocks["cell"] = self.blocks["position"] * (self.tables.cells.size - 1)
+        self._shares = np.array_split(self.blocks, min(threads, self.blocks.size))
+        self._counts = np.zeros((len(self._shares), bins, GROUPS), np.int64)
+        self._clear()
+        self.measuring = False
+        self._move_share(0, 0)  # compiles or loads the kernel, off the clock
+
+    @property
+    def steps(self) -> int:
+        """Steps taken by each walker since the records were last cleared."""
+        return int(self.blocks["step"][0])
+
+    def burn(self, duration: float, watcher: Watcher) -> None:
+        """Walk for a time, then forget every record so far."""
+        self.measuring = False
+        self._walk_to(self.steps + math.ceil(duration / self.dt), watcher)
+        self.burn_in += self.steps * self.dt
+        self._clear()
+        self.measuring = True
+
+    def measure_until(self, duration: float, watcher: Watcher) -> None:
+        """Walk until the records cover a time, keeping the histogram of the earlier part."""
+        until = max(round(duration / self.dt), 1)
+        if until > self.steps:
+            self._walk_to(until // 2, watcher)
+            self.early_counts = self.counts()
+            self._walk_to(until, watcher)
+
+    def field(self, name: str) -> Array:
+        """One of a block's records, for every walker."""
+        values = self.blocks[name].astype(float)
+        if name in _SUMS:
+            values += self.blocks[f"new_{name}"]
+        return values.ravel()[: self.walkers]
+
+    def counts(self) -> NDArray[np.int64]:
+        """The histogram of each group of walkers, as (groups, bins)."""
+        return self._counts.sum(axis=0).T[: self.walkers]
+
+    def _clear(self) -> None:
+        for name in (*_SUMS, *(f"new_{name}" for name in _SUMS), *_RECORDS):
+            self.blocks[name] = 0
+        self.blocks["anchor"] = self.blocks["window_start"] = self.blocks["position"]
+        self._counts[:] = 0
+        self.start = self.field("position")
+        self.early_counts = self.counts()
+
+    def _walk_to(self, until: int, watcher: Watcher) -> None:
+        stride = math.ceil(_SLICE / (LANES * self._shares[0].size))
+        shares = range(len(self._shares))
+        target = self.steps
+        try:
+            # A pool of its own for each call is safe after a fork and beside other callers.
+            with ThreadPoolExecutor(len(shares)) as pool:
+                while self.steps < until:
+                    steps = min(stride, until - self.steps)
+                    target = self.steps + steps
+                    self.walker_steps += steps * self.walkers
+                    began = time.perf_counter()
+                    list(pool.map(self._move_share, shares, [target] * len(shares)))
+                    self.seconds += time.perf_counter() - began
+                    watcher(steps * self.walkers)
+        except KeyboardInterrupt:
+            # It may have come between two shares. An estimate needs all at the same step.
+            for share in shares:
+                self._move_share(share, target)
+            raise
+
+    def _move_share(self, share: int, until: int) -> None:
+        table = self.tables
+        self._advance(
+            self._shares[share],
+            until,
+            self.window_steps,
+            (table.cells, table.details, table.zones, table.reach),
+            table.first_bin,
+            table.upper_edges,
+            self._counts[share],
+        )

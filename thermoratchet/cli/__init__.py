@@ -1,0 +1,1 @@
+"""The command line. Each command is a module with a function of the same name."""

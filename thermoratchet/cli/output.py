@@ -1,0 +1,70 @@
+"""The options that say where a command's result goes, and the end of every command."""
+
+from __future__ import annotations
+
+import os
+import shlex
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, NoReturn
+
+from typer import Context, Exit, Option
+
+from heatengine.errors import InputError
+from heatengine.results import Result
+from thermoratchet.cli.terminal import ExitStatus, print_json, print_summary
+
+
+@dataclass(frozen=True)
+class Output:
+    """`--json`."""
+
+    json: Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")] = False
+
+    def deliver(self, result: Result, verdict: str | None = None) -> NoReturn:
+        """Print the result, and exit with the status of the verdict (by default, its own)."""
+        if self.json:
+            self._store(result)  # first, so that a failure here is the only object printed
+            print_json(result.to_dict())
+        else:
+            print_summary(result.summary())
+            self._store(result)
+        raise Exit(ExitStatus.of(verdict or getattr(result, "verdict", None)))
+
+    def _store(self, result: Result) -> None:
+        """There is nowhere to store it."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class FolderOutput(Output):
+    """`--json` and `--output DIR`."""
+
+    context: Context
+    """Filled in by typer. Its `obj` is the list of arguments."""
+    output: Annotated[
+        Path | None,
+        Option(metavar="DIR", help="Write result.json, results.csv, a picture and report.html."),
+    ] = None
+
+    def __post_init__(self) -> None:
+        """Refuse a bad folder now, not after an hour of simulation."""
+        if self.output is None:
+            return
+        from thermoratchet import stored
+
+        stored.require_writable(self.output)
+        if self.context.info_name != "sweep":  # which has its own, finer check
+            stored.refuse_sweep_folder(self.output)
+        table = os.path.realpath(self.output / stored.TABLE)
+        for value in self.context.params.values():
+            if isinstance(value, str | Path) and os.path.realpath(value) == table:
+                raise InputError(f"--output would replace your {value}. Choose another folder.")
+
+    def _store(self, result: Result) -> None:
+        if self.output is not None:
+            from thermoratchet.stored import save_result
+
+            command = shlex.join(["thermoratchet", *self.context.obj])
+            names = (path.name for path in save_result(result, self.output, command=command))
+            print(f"Wrote to {self.output}: {', '.join(names)}", file=sys.stderr)

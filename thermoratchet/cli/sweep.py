@@ -1,0 +1,63 @@
+"""`thermoratchet sweep`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from heatengine.errors import InputError
+from thermoratchet.cli.output import FolderOutput
+from thermoratchet.cli.terminal import show_progress
+
+
+def sweep(
+    study: Annotated[
+        Path,
+        Argument(metavar="STUDY.toml", help="An engine file with a [sweep] and a [run] table."),
+    ],
+    out: FolderOutput,
+    scheduler: Annotated[
+        str | None,
+        Option(metavar="ADDRESS", help="Run on this Dask scheduler, such as tcp://HOST:8786."),
+    ] = None,
+    seed: Annotated[
+        int | None,
+        Option(metavar="N", help="Default: the study's, or the resumed run's, or a fresh one."),
+    ] = None,
+    threads: Annotated[
+        int | None,
+        Option(
+            metavar="N",
+            help="Threads to use. Default: one for each core, or on Dask one for each point.",
+        ),
+    ] = None,
+) -> None:
+    """Run solve, simulate, validate or optimize over a grid of engines.
+
+    With --output each point is saved as it finishes, and after an interruption the same command
+    carries on. A study file looks like this:
+
+    \b
+      [sweep]
+      convention = [0, 0.5, 1]
+      "potential.barrier" = {from = 1, to = 8, points = 15}  # or add scale = "log"
+      [run]
+      job = "validate"  # and that command's options, such as tolerance = 0.01
+      seed = 1
+
+    Example: thermoratchet sweep study.toml --output run
+    """
+    with show_progress() as progress:
+        from compare.sweep import run
+
+        result = run.sweep(
+            study,
+            output=out.output,
+            scheduler=scheduler,
+            seed=seed,
+            threads=threads,
+            progress=progress,
+        )
+    if result.failed == len(result.study):
+        raise InputError(f"Every point failed. The first: {result.outcomes[0]['failure']}")
+    out.deliver(result)

@@ -1,0 +1,63 @@
+"""`thermoratchet validate`."""
+
+from typing import Annotated
+
+from typer import Option
+
+from heatengine.defaults import DENSITY_TOLERANCE, MAX_SECONDS, TOLERANCE
+from thermoratchet.cli.options import EngineFamilyFlags, Scheme, Seed, Threads
+from thermoratchet.cli.output import FolderOutput
+from thermoratchet.cli.terminal import show_progress
+
+
+def validate(
+    flags: EngineFamilyFlags,
+    out: FolderOutput,
+    tolerance: Annotated[
+        float, Option(metavar="SHARE", help="Relative difference allowed in the current.")
+    ] = TOLERANCE,
+    density_tolerance: Annotated[
+        float, Option(metavar="SHARE", help="Total variation distance allowed in the density.")
+    ] = DENSITY_TOLERANCE,
+    max_seconds: Annotated[
+        float, Option(metavar="S", help="Time for each case, after which it is inconclusive.")
+    ] = MAX_SECONDS,
+    scheme: Scheme = "euler",
+    dt: Annotated[
+        float | None,
+        Option(metavar="STEP", help="Judge this time step, bias and all. Default: chosen for you."),
+    ] = None,
+    simulate_as: Annotated[
+        str | None,
+        Option(
+            metavar="CONVENTION",
+            help="Simulate in another convention than the theory's, to see the mistake caught.",
+        ),
+    ] = None,
+    seed: Seed = None,
+    threads: Threads = None,
+) -> None:
+    """Judge the simulation against the exact solution.
+
+    The verdict is agree (exit status 0), disagree (1) or inconclusive (3). With no engine file it
+    runs nine cases: piecewise, linear and exponential temperatures, each in three conventions.
+
+    Example: thermoratchet validate --profile linear --output run
+    """
+    engines = flags.engines()
+    with show_progress() as progress:
+        from compare.validation import validate as validation
+
+        result = validation.validate(
+            engines,
+            tolerance=tolerance,
+            density_tolerance=density_tolerance,
+            max_seconds=max_seconds,
+            scheme=scheme,
+            dt=dt,
+            simulate_as=simulate_as,
+            seed=seed,
+            threads=threads,
+            progress=progress,
+        )
+    out.deliver(result)
