@@ -6,8 +6,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from html import escape
-from textwrap import fill
-from typing import TYPE_CHECKING, Any
+from textwrap import fill, shorten
+from typing import TYPE_CHECKING, Any, ClassVar
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -63,7 +63,15 @@ class Summary:
 
 
 class Result(ABC):
-    """The base of every result. Subclasses are frozen dataclasses."""
+    """The base of every result. Subclasses are frozen dataclasses that state their `kind`."""
+
+    kind: ClassVar[str]
+    """What `result.json` calls this result, and what chooses its picture. It never changes."""
+
+    def __init_subclass__(cls, kind: str = "") -> None:
+        if kind:
+            cls.kind = kind
+        cls.__repr__ = Result.__repr__  # type: ignore[method-assign]  # or dataclass writes its own
 
     @abstractmethod
     def to_dict(self) -> dict[str, Any]:
@@ -86,6 +94,9 @@ class Result(ABC):
         import pandas as pd
 
         return pd.DataFrame(self.records())
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {shorten(self.summary().headline, 160)}>"
 
     def __str__(self) -> str:
         return str(self.summary())

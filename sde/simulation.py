@@ -30,7 +30,7 @@ _MOST_DEFAULT_WALKER_STEPS = 1e10
 
 
 @dataclass(frozen=True, eq=False)
-class Simulation(Result):
+class Simulation(Result, kind="simulation"):
     """What the walkers did. Errors are statistical: the bias of the step is not in them."""
 
     engine: Engine

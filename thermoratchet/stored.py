@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 import platform
-import re
 import tempfile
 from dataclasses import dataclass, field
 from importlib.metadata import version
@@ -71,7 +70,7 @@ def save_result(
         written.append(folder / name)
 
     # The numbers go first: they are what took the time, and the rest follows from them.
-    kind, data, versions = _kind(result), result.to_dict(), _versions()
+    kind, data, versions = result.kind, result.to_dict(), _versions()
     header = {"format_version": FORMAT_VERSION, "kind": kind, "versions": versions}
     write(DOCUMENT, json_text({**header, "command": command, **data}))
     write(TABLE, csv_text(result.records()))
@@ -137,10 +136,6 @@ def refuse_sweep_folder(folder: Path) -> None:
 def _engine_documents(data: dict[str, Any]) -> list[dict[str, Any]]:
     holders = data.get("cases") or [data]
     return [holder["engine"] for holder in holders if isinstance(holder.get("engine"), dict)]
-
-
-def _kind(result: Result) -> str:
-    return re.sub(r"(?<=.)(?=[A-Z])", "-", type(result).__name__).lower()
 
 
 def _versions() -> dict[str, str]:

@@ -27,7 +27,7 @@ class ProfileRows:
 
 
 @dataclass(frozen=True, eq=False)
-class Optimum(Result):
+class Optimum(Result, kind="optimum"):
     """The best design found. `engine` is that design, and `solution` its exact stationary state."""
 
     engine: Engine

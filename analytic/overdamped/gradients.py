@@ -35,7 +35,7 @@ _AT_STALL = ("efficiency", "stall-force")
 
 
 @dataclass(frozen=True, eq=False)
-class Gradient(Result):
+class Gradient(Result, kind="gradient"):
     """A functional derivative: a small change δT(x) changes the objective by ∫ values δT dx."""
 
     engine: Engine

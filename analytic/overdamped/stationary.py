@@ -46,7 +46,7 @@ class Density:
 
 
 @dataclass(frozen=True, eq=False)
-class Solution(Result):
+class Solution(Result, kind="solution"):
     """The stationary state. Entropies are in units of k_B.
 
     Above a barrier of some 700 k_B T `resistance` is infinite in floating point and the current

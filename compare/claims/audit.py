@@ -63,7 +63,7 @@ class Claim:
 
 
 @dataclass(frozen=True)
-class Audit(Result):
+class Audit(Result, kind="audit"):
     """The claims that were tested. Index it by id for one `Claim`."""
 
     claims: tuple[Claim, ...]

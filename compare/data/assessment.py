@@ -50,7 +50,7 @@ class Finding:
 
 
 @dataclass(frozen=True, eq=False)
-class Assessment(Result):
+class Assessment(Result, kind="assessment"):
     """Verdicts on a user's data. `best_a` is None if they are too short, or a has no effect."""
 
     engine: Engine

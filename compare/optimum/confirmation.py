@@ -11,7 +11,7 @@ from analytic.design.candidate import objective_scale, objective_value
 from analytic.design.curves import roughness
 from analytic.design.problem import Problem
 from analytic.overdamped.stationary import Solution, solve
-from compare.observables import Check
+from compare.checks import Check
 from compare.optimum.neighbours import neighbours
 from compare.optimum.objectives import ObjectiveSampler
 from compare.statistics import Verdict, combine, judge, threshold
@@ -32,7 +32,7 @@ _LEAST_AFFINITY = 1e-4  # below this a design is at stall
 
 
 @dataclass(frozen=True, eq=False)
-class Confirmation(Result):
+class Confirmation(Result, kind="confirmation"):
     """`neighbours` holds each one's gain over the design, penalty included: it must not exceed
     the tolerance. `stall` holds, for the efficiency, the currents either side of the stall force.
     """

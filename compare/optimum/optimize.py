@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False)
-class ValidatedOptimum(Optimum):
+class ValidatedOptimum(Optimum, kind="validated-optimum"):
     """An optimum, and what simulation says of it."""
 
     validation: Confirmation = field(repr=False)

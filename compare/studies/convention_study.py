@@ -61,7 +61,7 @@ class Design:
 
 
 @dataclass(frozen=True, eq=False)
-class ConventionStudy(Result):
+class ConventionStudy(Result, kind="convention-study"):
     """One engine across the conventions. The dictionaries are keyed by a, in rising order."""
 
     engine: Engine

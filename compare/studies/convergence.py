@@ -84,7 +84,7 @@ def biases(runs: Sequence[Run], scheme: str, quantity: str) -> Array:
 
 
 @dataclass(frozen=True, eq=False)
-class Convergence(Result):
+class Convergence(Result, kind="convergence"):
     """The runs of both schemes, and the trend of the current and the density in each."""
 
     engine: Engine

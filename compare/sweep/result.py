@@ -28,7 +28,7 @@ _MOST_REASONS_SHOWN = 3
 
 
 @dataclass(frozen=True, eq=False)
-class Sweep(Result):
+class Sweep(Result, kind="sweep"):
     """The points of a study that have been run, in the study's order."""
 
     study: Study = field(repr=False)

@@ -8,10 +8,9 @@ from itertools import count
 from typing import Any
 
 from analytic.overdamped.stationary import Solution, solve
+from compare.checks import Check, DensityCheck
 from compare.extrapolation import Runs, StepExtrapolation
 from compare.observables import (
-    Check,
-    DensityCheck,
     Observable,
     check_current,
     check_density,

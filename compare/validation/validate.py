@@ -31,7 +31,7 @@ _OBSERVABLE_TITLES = {
 
 
 @dataclass(frozen=True, eq=False)
-class Validation(Result):
+class Validation(Result, kind="validation"):
     """The verdict on one engine or several."""
 
     verdict: Verdict

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 
 from analytic.overdamped.stationary import Solution, safe_exp
+from compare.checks import Check
 from compare.extrapolation import Runs
-from compare.observables import Check
 from compare.statistics import Verdict
 from sde.simulation import ENOUGH_CROSSINGS
 

@@ -55,7 +55,7 @@ class Panel:
 
 
 @dataclass(frozen=True, eq=False)
-class Chart(Result):
+class Chart(Result, kind="chart"):
     """One figure as data. `plot` draws it, and `to_frame` lists its points."""
 
     name: str

@@ -36,7 +36,7 @@ _CAPTIONS = {"barrier": {"load": 0.0}, "densities": {"potential.barrier": 0.8}}
 
 
 @dataclass(frozen=True, eq=False)
-class FigureSet(Result):
+class FigureSet(Result, kind="figure-set"):
     """Figures as data. Index it by name for one `Chart`."""
 
     charts: tuple[Chart, ...]
