@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import reprlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
@@ -92,6 +92,22 @@ class Engine:
         """The profile's `cold`, or else its lowest temperature."""
         stated = getattr(self.temperature, "cold", None)
         return stated or self.thermal_energy.minimum / self.boltzmann
+
+    def require_support(self, by: str, fields: Collection[str]) -> None:
+        """Refuse an engine that needs more than a solver or scheme can do.
+
+        Args:
+            by: Who asks, as it stands in a sentence, such as "the exact solver".
+            fields: The fields that it handles. Every other one must be at its default.
+        """
+        declared = (item for item in self.__dataclass_fields__.values() if item.init)
+        for name in (item.name for item in declared if item.name not in fields):
+            value, default = getattr(self, name), getattr(type(self)(), name)
+            if value != default:
+                raise InputError(
+                    f"{name} is {reprlib.repr(value)}, but {by} does not support that. "
+                    f"Leave {name} at its default, {default!r}."
+                )
 
     def replace(self, **changes: Any) -> Engine:
         """A copy with other fields. The length stays, unless `length=None` asks the tables."""
