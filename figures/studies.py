@@ -1,15 +1,15 @@
 """Pictures of the convention study and the convergence study."""
 
-from __future__ import annotations
-
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
+from compare.studies.convention_study import ConventionStudy
+from compare.studies.convergence_study import QUANTITIES, Convergence
+from compare.studies.trend import MARGIN, biases
 from figures.style import (
     BLUE,
     COLOURS,
@@ -23,10 +23,6 @@ from figures.style import (
     styled,
 )
 from sde.lamperti import SCHEMES
-
-if TYPE_CHECKING:
-    from compare.studies.convention_study import ConventionStudy
-    from compare.studies.convergence import Convergence
 
 _CURVES = {
     "current": "Current $J$",
@@ -106,9 +102,6 @@ def _say(axes: Axes, text: str) -> None:
 @styled
 def draw_convergence(study: Convergence) -> Figure:
     """The size of each bias against dt, with the fitted laws and the tolerances."""
-    from compare.studies.convergence import QUANTITIES, biases
-    from compare.studies.trend import MARGIN
-
     figure, panels = new_figure(1, 2, height=3.6)
     titles = ("Relative bias of the current", "Bias of the density (total variation)")
     for axes, quantity, title in zip(panels, QUANTITIES, titles, strict=True):

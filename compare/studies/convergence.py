@@ -2,188 +2,28 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
-from typing import Any
 
 import numpy as np
 
 from analytic.overdamped.control_variate import optimal_weight
 from analytic.overdamped.stationary import Solution, solve
 from compare.statistics import distance
-from compare.studies.trend import MARGIN, Trend, fit_power_law, largest_dt
+from compare.studies.convergence_study import QUANTITIES, Convergence
+from compare.studies.trend import Run, Trend, biases, fit_power_law, largest_dt
 from heatengine.checks import positive, share, whole_number
 from heatengine.defaults import BINS, DENSITY_TOLERANCE, TOLERANCE, WALKERS
 from heatengine.engine import Engine, require_engine
 from heatengine.errors import InputError, Interrupted
-from heatengine.results import Progress, Result, Summary, TextTable
-from heatengine.shapes.curve import Array
+from heatengine.results import Progress
 from sde import limits, timescales
-from sde.estimate import Estimate
 from sde.lamperti import SCHEMES, LampertiTransform
 from sde.sampling.direct.estimators import PRECISION
 from sde.seeds import derive_seed, resolve_seed
 from sde.simulation import ENOUGH_CROSSINGS, Simulation, blind_spot, simulate
 
-QUANTITIES = ("current", "density")
-
 _STEPS = 7
 _MIXING_TIMES = 25
 _MOST_DEFAULT_WALKER_STEPS = 2e9
-
-
-@dataclass(frozen=True)
-class Run:
-    """One scheme at one dt, against the exact solution."""
-
-    scheme: str
-    dt: float
-    time: float
-    crossings: int
-    current: float
-    current_error: float
-    current_bias: float  # relative to the solution's current_scale
-    current_bias_error: float
-    density_distance: float  # in total variation, noise included
-    density_floor: float  # what noise alone would give
-    density_bias: float  # the distance with the floor taken off in quadrature
-    density_bias_error: float
-    trusted: bool  # walkers went round often enough, and the histogram had settled
-
-    @classmethod
-    def of(cls, simulation: Simulation, solution: Solution) -> "Run":
-        crossed = simulation.crossings >= ENOUGH_CROSSINGS
-        # With few crossings the control variate only echoes the exact solution.
-        current = simulation.current if crossed else simulation.counted_current
-        scale = solution.current_scale
-        found = distance(simulation.density.groups, solution.density.probability)
-        return cls(
-            scheme=simulation.scheme,
-            dt=simulation.dt,
-            time=simulation.time,
-            crossings=simulation.crossings,
-            current=current.value,
-            current_error=current.error,
-            current_bias=(current.value - solution.current) / scale,
-            current_bias_error=math.hypot(current.error / scale, PRECISION),
-            density_distance=found.value,
-            density_floor=found.floor,
-            density_bias=math.sqrt(max(found.value**2 - found.floor**2, 0)),
-            density_bias_error=math.hypot(found.error, PRECISION),
-            trusted=crossed and simulation.settled,
-        )
-
-
-def biases(runs: Sequence[Run], scheme: str, quantity: str) -> Array:
-    """Three rows: rising dt, the bias and its error, from a scheme's trusted runs."""
-    rows = [
-        (run.dt, getattr(run, f"{quantity}_bias"), getattr(run, f"{quantity}_bias_error"))
-        for run in runs
-        if run.scheme == scheme and run.trusted
-    ]
-    return np.array(sorted(rows)).reshape(-1, 3).T
-
-
-@dataclass(frozen=True, eq=False)
-class Convergence(Result, kind="convergence"):
-    """The runs of both schemes, and the trend of the current and the density in each."""
-
-    engine: Engine
-    solution: Solution
-    runs: tuple[Run, ...]
-    trends: tuple[Trend, ...]
-    walkers: int
-    seed: int
-
-    def trend(self, scheme: str, quantity: str) -> Trend:
-        """The trend of "current" or "density" under "euler" or "plain"."""
-        for trend in self.trends:
-            if (trend.scheme, trend.quantity) == (scheme, quantity):
-                return trend
-        raise InputError(
-            f"There is no trend for {scheme!r} and {quantity!r}. Give one of {SCHEMES} and one of "
-            f"{QUANTITIES}."
-        )
-
-    def largest_dt(self, scheme: str = "euler") -> float | None:
-        """The largest dt that meets both tolerances, or None if the runs show none."""
-        steps = [self.trend(scheme, quantity).largest_dt for quantity in QUANTITIES]
-        return min(step or 0 for step in steps) or None
-
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "engine": self.engine.to_dict(),
-            "exact_current": self.solution.current,
-            "current_scale": self.solution.current_scale,
-            "rows": self.records(),
-            "trends": [trend.to_dict() for trend in self.trends],
-            "largest_dt": {scheme: self.largest_dt(scheme) for scheme in SCHEMES},
-            "bins": len(self.solution.density.probability),
-            "walkers": self.walkers,
-            "seed": self.seed,
-            "notes": self._notes(),
-        }
-
-    def records(self) -> list[dict[str, Any]]:
-        return [asdict(run) for run in self.runs]
-
-    def summary(self) -> Summary:
-        runs = [
-            (
-                run.scheme,
-                f"{run.dt:.3g}{'' if run.trusted else ' *'}",
-                str(Estimate(100 * run.current_bias, 100 * run.current_bias_error)),
-                str(Estimate(100 * run.density_bias, 100 * run.density_bias_error)),
-            )
-            for run in self.runs
-        ]
-        trends = [
-            (
-                trend.scheme,
-                trend.quantity,
-                str(trend.order or "not resolved"),
-                f"{100 * trend.tolerance:g}%",
-                f"{trend.largest_dt:.2g} ({trend.basis})" if trend.largest_dt else trend.basis,
-            )
-            for trend in self.trends
-        ]
-        grids = [
-            TextTable("Bias", ("scheme", "dt", "current, %", "density, %"), runs),
-            TextTable("Trends", ("scheme", "quantity", "order", "tolerance", "largest dt"), trends),
-        ]
-        terms = (
-            f"The exact current is {self.solution.current:.6g}, and its bias is a share of "
-            f"{self.solution.current_scale:.4g}. The density's is a total-variation distance. "
-            f"Errors are one standard error, and a dt must pass by {MARGIN:g}. Seed {self.seed}."
-        )
-        answer, *notes = self._notes()
-        return Summary(answer, grids, [*notes, f"Engine: {self.engine.describe()}.", terms])
-
-    def _beyond(self, scheme: str) -> str:
-        """A limit that only noise or the steps tried have set must not read as the scheme's own."""
-        trends = [self.trend(scheme, quantity) for quantity in QUANTITIES]
-        limit = min(trends, key=lambda trend: trend.largest_dt or 0)
-        return " at least: the runs do not show its limit" if limit.basis == "at least" else ""
-
-    def _notes(self) -> list[str]:
-        notes = [
-            f"The {scheme} scheme meets both tolerances up to dt = {step:.2g}"
-            f"{self._beyond(scheme)}."
-            if (step := self.largest_dt(scheme))
-            else f"The {scheme} scheme was not shown to meet both tolerances at any dt."
-            for scheme in SCHEMES
-        ]
-        notes += blind_spot(self.engine, "plain")
-        if not all(run.trusted for run in self.runs):
-            notes.append(
-                f"* Left out of the trends: walkers went round fewer than {ENOUGH_CROSSINGS} "
-                "times, or the histogram had not settled. Raise --time, or lower the barrier."
-            )
-        elif any(trend.law is None or trend.basis == "too noisy" for trend in self.trends):
-            notes.append(
-                "An order needs three steps whose bias stands clear of the noise. Raise --time "
-                "or --walkers to resolve a smaller bias."
-            )
-        return [*notes, *self.engine.notes]
 
 
 def convergence(
@@ -201,10 +41,24 @@ def convergence(
 ) -> Convergence:
     """Measure the bias of the current and the density at each `dt`, for both schemes.
 
-    By default there are seven steps, each half the last. `time` is per walker at the finest one;
-    a step n times coarser is cheap, and runs √n times longer. The tolerances are `validate`'s.
     The fitted order is the local slope over the steps tried, which nears the true order from the
     side of the next power of dt.
+
+    Args:
+        engine: The engine to study.
+        dt: The time steps to try. By default there are seven, each half the last.
+        tolerance: The relative bias allowed in the current, as in `validate`.
+        density_tolerance: The total-variation distance allowed in the density.
+        walkers: The number of independent particles in each run.
+        time: The time for each walker at the finest step. A step n times coarser is cheap, and
+            runs √n times longer. By default it is chosen from the engine.
+        bins: The number of equal bins in the density.
+        seed: Repeats a study. By default one is drawn, and kept in the result.
+        threads: The number of threads, by default one for each core. It changes no number.
+        progress: Called with the fraction done and a few words on the work at hand.
+
+    Returns:
+        The bias of each run, the fitted orders, and the largest dt that meets the tolerances.
     """
     require_engine(engine)
     tolerances = {
@@ -247,7 +101,7 @@ def convergence(
                 threads=threads,
                 progress=report,
             )
-            runs.append(Run.of(simulation, solution))
+            runs.append(_run(simulation, solution))
     except KeyboardInterrupt:
         raise Interrupted(result() if runs else None) from None
     return result()
@@ -263,8 +117,8 @@ def _plan(
         while finest * 2 ** (_STEPS - 1) > timescales.largest_step(lamperti):
             finest /= 2
         finest = max(finest, timescales.smallest_step(lamperti))
-        ladder = [finest * 2**rung for rung in range(1, _STEPS)]
-        dt = [finest, *(step for step in ladder if step <= timescales.largest_step(lamperti))]
+        coarser = [finest * 2**power for power in range(1, _STEPS)]
+        dt = [finest, *(step for step in coarser if step <= timescales.largest_step(lamperti))]
     steps = sorted({positive("dt", step) for step in np.ravel(dt).tolist()})
     if not steps:
         raise InputError("dt is empty. Give some time steps, or leave it out.")
@@ -275,6 +129,29 @@ def _plan(
         time = min(_MIXING_TIMES * timescales.mixing_time(lamperti), affordable)
     limits.check_work(walkers, positive("time", time), steps[0])
     return [(scheme, step, time * math.sqrt(step / steps[0])) for step in reversed(steps)]
+
+
+def _run(simulation: Simulation, solution: Solution) -> Run:
+    crossed = simulation.crossings >= ENOUGH_CROSSINGS
+    # With few crossings the control variate only echoes the exact solution.
+    current = simulation.current if crossed else simulation.counted_current
+    scale = solution.current_scale
+    found = distance(simulation.density.groups, solution.density.probability)
+    return Run(
+        scheme=simulation.scheme,
+        dt=simulation.dt,
+        time=simulation.time,
+        crossings=simulation.crossings,
+        current=current.value,
+        current_error=current.error,
+        current_bias=(current.value - solution.current) / scale,
+        current_bias_error=math.hypot(current.error / scale, PRECISION),
+        density_distance=found.value,
+        density_floor=found.floor,
+        density_bias=math.sqrt(max(found.value**2 - found.floor**2, 0)),
+        density_bias_error=math.hypot(found.error, PRECISION),
+        trusted=crossed and simulation.settled,
+    )
 
 
 def _trend(

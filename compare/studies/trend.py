@@ -1,6 +1,7 @@
 """From biases measured at several dt: the order of convergence, and the largest usable dt."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -18,6 +19,51 @@ MARGIN = 2.0
 
 _FITTED_POINTS = 4
 _SLOWEST_ORDER = 0.25
+
+
+@dataclass(frozen=True)
+class Run:
+    """One scheme at one dt, against the exact solution.
+
+    Attributes:
+        scheme: The scheme's name.
+        dt: The time step.
+        time: The time that each walker was followed.
+        crossings: How often walkers went round the ring.
+        current: The simulated current.
+        current_error: Its standard error.
+        current_bias: Simulated less exact current, as a share of the solution's `current_scale`.
+        current_bias_error: Its standard error.
+        density_distance: The total-variation distance from the exact density, noise included.
+        density_floor: The distance that noise alone would give.
+        density_bias: The distance with the floor taken off in quadrature.
+        density_bias_error: Its standard error.
+        trusted: Whether walkers went round often enough, and the histogram had settled.
+    """
+
+    scheme: str
+    dt: float
+    time: float
+    crossings: int
+    current: float
+    current_error: float
+    current_bias: float
+    current_bias_error: float
+    density_distance: float
+    density_floor: float
+    density_bias: float
+    density_bias_error: float
+    trusted: bool
+
+
+def biases(runs: Sequence[Run], scheme: str, quantity: str) -> Array:
+    """Three rows: rising dt, the bias and its error, from a scheme's trusted runs."""
+    rows = [
+        (run.dt, getattr(run, f"{quantity}_bias"), getattr(run, f"{quantity}_bias_error"))
+        for run in runs
+        if run.scheme == scheme and run.trusted
+    ]
+    return np.array(sorted(rows)).reshape(-1, 3).T
 
 
 @dataclass(frozen=True)

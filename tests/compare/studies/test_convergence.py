@@ -67,6 +67,14 @@ def test_the_plain_scheme_converges_more_slowly_at_a_jump(step):
     assert step.largest_dt("plain") < 1e-5 < STEPS[0] < step.largest_dt("euler") < STEPS[1]
 
 
+def test_the_headline_says_when_its_step_was_only_extrapolated(step):
+    assert "extrapolat" not in step.summary().headline
+    strict = convergence(Engine(), tolerance=5e-4, **QUICK)
+    assert strict.largest_dt("euler") < min(STEPS)
+    assert strict.summary().headline.startswith("By extrapolation, the euler scheme would meet")
+    assert strict.to_dict()["notes"][0] == strict.summary().headline
+
+
 def test_no_step_is_promised_when_the_plain_scheme_has_the_wrong_limit():
     study = convergence(Engine(convention="stratonovich"), **QUICK)
     assert study.trend("plain", "current").order.value > 0.25  # the trend alone would promise one

@@ -1,0 +1,138 @@
+"""The result of a convergence study, and its summary."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from analytic.overdamped.stationary import Solution
+from compare.studies.trend import MARGIN, Run, Trend
+from heatengine.engine import Engine
+from heatengine.errors import InputError
+from heatengine.results import Result, Summary, TextTable
+from sde.estimate import Estimate
+from sde.lamperti import SCHEMES
+from sde.simulation import ENOUGH_CROSSINGS, blind_spot
+
+QUANTITIES = ("current", "density")
+
+
+@dataclass(frozen=True, eq=False)
+class Convergence(Result, kind="convergence"):
+    """The runs of both schemes, and the trend of the current and the density in each.
+
+    Attributes:
+        engine: The engine studied.
+        solution: Its exact stationary state.
+        runs: One for each scheme and dt, with the biases and their standard errors.
+        trends: For each scheme and quantity, the fitted `order`, the `largest_dt` within the
+            `tolerance`, and the `basis` of that dt.
+        walkers: The number of walkers in each run.
+        seed: The seed that repeats the study.
+    """
+
+    engine: Engine
+    solution: Solution
+    runs: tuple[Run, ...]
+    trends: tuple[Trend, ...]
+    walkers: int
+    seed: int
+
+    def trend(self, scheme: str, quantity: str) -> Trend:
+        """The trend of "current" or "density" under one scheme.
+
+        Args:
+            scheme: The scheme's name.
+            quantity: "current" or "density".
+        """
+        for trend in self.trends:
+            if (trend.scheme, trend.quantity) == (scheme, quantity):
+                return trend
+        raise InputError(
+            f"There is no trend for {scheme!r} and {quantity!r}. Give one of {SCHEMES} and one of "
+            f"{QUANTITIES}."
+        )
+
+    def largest_dt(self, scheme: str = "euler") -> float | None:
+        """The largest dt that meets both tolerances, or None if the runs show none.
+
+        Args:
+            scheme: The scheme's name.
+        """
+        steps = [self.trend(scheme, quantity).largest_dt for quantity in QUANTITIES]
+        return min(step or 0 for step in steps) or None
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "engine": self.engine.to_dict(),
+            "exact_current": self.solution.current,
+            "current_scale": self.solution.current_scale,
+            "rows": self.records(),
+            "trends": [trend.to_dict() for trend in self.trends],
+            "largest_dt": {scheme: self.largest_dt(scheme) for scheme in SCHEMES},
+            "bins": len(self.solution.density.probability),
+            "walkers": self.walkers,
+            "seed": self.seed,
+            "notes": self._notes(),
+        }
+
+    def records(self) -> list[dict[str, Any]]:
+        return [asdict(run) for run in self.runs]
+
+    def summary(self) -> Summary:
+        runs = [
+            (
+                run.scheme,
+                f"{run.dt:.3g}{'' if run.trusted else ' *'}",
+                str(Estimate(100 * run.current_bias, 100 * run.current_bias_error)),
+                str(Estimate(100 * run.density_bias, 100 * run.density_bias_error)),
+            )
+            for run in self.runs
+        ]
+        trends = [
+            (
+                trend.scheme,
+                trend.quantity,
+                str(trend.order or "not resolved"),
+                f"{100 * trend.tolerance:g}%",
+                f"{trend.largest_dt:.2g} ({trend.basis})" if trend.largest_dt else trend.basis,
+            )
+            for trend in self.trends
+        ]
+        grids = [
+            TextTable("Bias", ("scheme", "dt", "current, %", "density, %"), runs),
+            TextTable("Trends", ("scheme", "quantity", "order", "tolerance", "largest dt"), trends),
+        ]
+        terms = (
+            f"The exact current is {self.solution.current:.6g}, and its bias is a share of "
+            f"{self.solution.current_scale:.4g}. The density's is a total-variation distance. "
+            f"Errors are one standard error, and a dt must pass by {MARGIN:g}. Seed {self.seed}."
+        )
+        answer, *notes = self._notes()
+        return Summary(answer, grids, [*notes, f"Engine: {self.engine.describe()}.", terms])
+
+    def _answer(self, scheme: str) -> str:
+        """A dt that no run met, or that only noise has set, must not read as a measured limit."""
+        step = self.largest_dt(scheme)
+        if not step:
+            return f"The {scheme} scheme was not shown to meet both tolerances at any dt."
+        trends = [self.trend(scheme, quantity) for quantity in QUANTITIES]
+        claim = f"both tolerances up to dt = {step:.2g}"
+        if any(trend.basis == "extrapolated" for trend in trends):
+            return f"By extrapolation, the {scheme} scheme would meet {claim}: no run showed it."
+        if min(trends, key=lambda trend: trend.largest_dt or 0).basis == "at least":
+            claim += " at least: the runs do not show its limit"
+        return f"The {scheme} scheme meets {claim}."
+
+    def _notes(self) -> list[str]:
+        notes = [self._answer(scheme) for scheme in SCHEMES]
+        notes += blind_spot(self.engine, "plain")
+        if not all(run.trusted for run in self.runs):
+            notes.append(
+                f"* Left out of the trends: walkers went round fewer than {ENOUGH_CROSSINGS} "
+                "times, or the histogram had not settled. Raise --time, or lower the barrier."
+            )
+        elif any(trend.law is None or trend.basis == "too noisy" for trend in self.trends):
+            notes.append(
+                "An order needs three steps whose bias stands clear of the noise. Raise --time "
+                "or --walkers to resolve a smaller bias."
+            )
+        return [*notes, *self.engine.notes]
