@@ -11,12 +11,24 @@ import thermoratchet as tr
 from thermoratchet.shadowing import PACKAGES
 
 ROOT = Path(tr.__file__).parent.parent
+RELEASED = """
+Assessment Audit Chart ConventionStudy Convergence Engine Estimate FigureSet InputError Interrupted
+Optimum Simulation Solution StoredResult Sweep Validation Verdict barrier_derivative check claims
+compensating conventions convergence exponential figures formula function linear load_derivative
+load_engine load_result load_sweep optimize piecewise plot read_table save_engine save_result
+simulate sinusoidal solve sweep table temperature_gradient triangular validate
+"""
+
+
+def test_no_released_name_has_gone():
+    assert set(RELEASED.split()) <= set(tr.__all__)
 
 
 def test_type_checkers_see_the_names_that_python_does():
-    tree = ast.parse(Path(tr.__file__).read_text(encoding="utf-8"))
-    (typed,) = (node for node in tree.body if isinstance(node, ast.If))
-    assert {name.name: line.module for line in typed.body for name in line.names} == tr._HOMES
+    """A stub exports only what it imports in the form `name as name`."""
+    stub = ast.parse((ROOT / "thermoratchet/__init__.pyi").read_text(encoding="utf-8"))
+    exported = [node.asname for node in ast.walk(stub) if isinstance(node, ast.alias)]
+    assert sorted(exported) == tr.__all__
 
 
 @pytest.mark.parametrize("name", tr.__all__)

@@ -1,0 +1,50 @@
+# The public names. Type checkers read this list, and so does `__init__.py`.
+
+from analytic.design.optimum import Optimum as Optimum
+from analytic.overdamped.gradients import barrier_derivative as barrier_derivative
+from analytic.overdamped.gradients import load_derivative as load_derivative
+from analytic.overdamped.gradients import temperature_gradient as temperature_gradient
+from analytic.overdamped.stationary import Solution as Solution
+from analytic.overdamped.stationary import solve as solve
+from compare.claims.audit import Audit as Audit
+from compare.claims.audit import claims as claims
+from compare.data.assessment import Assessment as Assessment
+from compare.data.judging import check as check
+from compare.optimum.optimize import optimize as optimize
+from compare.statistics import Verdict as Verdict
+from compare.studies.convention_study import ConventionStudy as ConventionStudy
+from compare.studies.conventions import conventions as conventions
+from compare.studies.convergence import Convergence as Convergence
+from compare.studies.convergence import convergence as convergence
+from compare.sweep.result import Sweep as Sweep
+from compare.sweep.run import load_sweep as load_sweep
+from compare.sweep.run import sweep as sweep
+from compare.validation.validate import Validation as Validation
+from compare.validation.validate import validate as validate
+from figures.catalogue.chart import Chart as Chart
+from figures.catalogue.collection import FigureSet as FigureSet
+from figures.catalogue.collection import figures as figures
+from figures.plot import plot as plot
+from heatengine.engine import Engine as Engine
+from heatengine.errors import InputError as InputError
+from heatengine.errors import Interrupted as Interrupted
+from heatengine.io.engine_file import load_engine as load_engine
+from heatengine.io.engine_file import save_engine as save_engine
+from heatengine.shapes.custom import formula as formula
+from heatengine.shapes.custom import function as function
+from heatengine.shapes.custom import read_table as read_table
+from heatengine.shapes.custom import table as table
+from heatengine.shapes.potentials import triangular as triangular
+from heatengine.shapes.temperatures import compensating as compensating
+from heatengine.shapes.temperatures import exponential as exponential
+from heatengine.shapes.temperatures import linear as linear
+from heatengine.shapes.temperatures import piecewise as piecewise
+from sde.estimate import Estimate as Estimate
+from sde.simulation import Simulation as Simulation
+from thermoratchet.shortcuts import simulate as simulate
+from thermoratchet.shortcuts import sinusoidal as sinusoidal
+from thermoratchet.stored import StoredResult as StoredResult
+from thermoratchet.stored import load_result as load_result
+from thermoratchet.stored import save_result as save_result
+
+__version__: str
