@@ -23,7 +23,13 @@ def in_words(name: str) -> str:
 
 @dataclass(frozen=True)
 class TextTable:
-    """A table of formatted text that fits 80 columns."""
+    """A table of formatted text that fits 80 columns.
+
+    Attributes:
+        title: The line above it, which may be empty.
+        columns: The heading of each column.
+        rows: The cells of each row.
+    """
 
     title: str
     columns: Sequence[str]
@@ -32,7 +38,13 @@ class TextTable:
 
 @dataclass(frozen=True)
 class Summary:
-    """A result in words and tables. The terminal, the report and notebooks all show this."""
+    """A result in words and tables. The terminal, the report and notebooks all show this.
+
+    Attributes:
+        headline: The outcome in one line.
+        grids: The tables.
+        notes: The sentences under them.
+    """
 
     headline: str
     grids: Sequence[TextTable] = ()
@@ -48,6 +60,7 @@ class Summary:
         return "\n\n".join([*parts, *(fill(note, 80) for note in self.notes)])
 
     def to_html(self) -> str:
+        """A fragment of HTML, as a notebook shows it."""
         parts = [f"<p><strong>{escape(self.headline)}</strong></p>"]
         for grid in self.grids:
             head = "".join(f"<th>{escape(name)}</th>" for name in grid.columns)

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import json
 import platform
-import tempfile
 from dataclasses import dataclass, field
 from importlib.metadata import version
 from os import PathLike
@@ -12,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from heatengine.errors import InputError
-from heatengine.io.storage import csv_text, json_text, write_atomic
+from heatengine.io.storage import csv_text, json_text, read_stored, require_writable, write_atomic
 from heatengine.results import Result
 from thermoratchet import __version__
 
@@ -28,14 +26,21 @@ _SWEEP_FILES = ("study.json", "points.jsonl")
 
 @dataclass(frozen=True)
 class StoredResult:
-    """The content of a `result.json`. `stored["verdict"]` is short for `stored.data["verdict"]`."""
+    """The content of a `result.json`. `stored["verdict"]` is short for `stored.data["verdict"]`.
+
+    Attributes:
+        kind: The kind of result, such as "solution" or "validation".
+        format_version: The version of the file's format.
+        versions: The releases of thermoratchet, Python and the libraries that made it, by name.
+        command: The command line that made it, or None.
+        data: What `--json` printed.
+    """
 
     kind: str
     format_version: int
     versions: dict[str, str]
     command: str | None
     data: dict[str, Any] = field(repr=False)
-    """What `--json` printed."""
 
     def __getitem__(self, key: str) -> Any:
         return self.data[key]
@@ -45,17 +50,25 @@ class StoredResult:
         """The engine, or that of each case, ready to be run again."""
         from heatengine.io.engine_file import engine_from_dict
 
-        return [engine_from_dict(document) for document in _engine_documents(self.data)]
+        documents = (case.get("engine") for case in self.data.get("cases") or [self.data])
+        return [engine_from_dict(found) for found in documents if isinstance(found, dict)]
 
 
 def save_result(
     result: Result, folder: str | PathLike[str], *, command: str | None = None
 ) -> list[Path]:
-    """Write result.json, results.csv, the result's picture and report.html. Returns the paths.
+    """Write result.json, results.csv, the result's picture and report.html.
 
-    `command` is recorded as the way to repeat the run.
+    Args:
+        result: What any of the calls returned, such as `solve` or `validate`.
+        folder: Where to write. It is made if need be, and files of those names are replaced.
+        command: A command line to record as the way to repeat the run.
+
+    Returns:
+        The paths of the files written.
     """
     from figures.plot import plot
+    from figures.style import render
     from thermoratchet.report import render_report
 
     folder = Path(folder)
@@ -70,58 +83,35 @@ def save_result(
         written.append(folder / name)
 
     # The numbers go first: they are what took the time, and the rest follows from them.
-    kind, data, versions = result.kind, result.to_dict(), _versions()
-    header = {"format_version": FORMAT_VERSION, "kind": kind, "versions": versions}
-    write(DOCUMENT, json_text({**header, "command": command, **data}))
+    header = {"format_version": FORMAT_VERSION, "kind": result.kind, "versions": _versions()}
+    document = {**header, "command": command, **result.to_dict()}
+    write(DOCUMENT, json_text(document))
     write(TABLE, csv_text(result.records()))
 
     own_files = [Path(path) for path in getattr(result, "files", ())]
     pictures = {path.stem: path.read_bytes() for path in own_files if path.suffix == ".png"}
     if not pictures:
-        from figures.style import render
-
-        pictures[kind] = render(plot(result))
-        write(f"{kind}.png", pictures[kind])
-    stored = StoredResult(kind, FORMAT_VERSION, versions, command, data)
-    write(REPORT, render_report(result, stored, pictures))
+        pictures[result.kind] = render(plot(result))
+        write(f"{result.kind}.png", pictures[result.kind])
+    write(REPORT, render_report(result, document, pictures))
     return written
 
 
 def load_result(path: str | PathLike[str]) -> StoredResult:
-    """Open a `result.json`, given the file or the folder that holds it."""
+    """Open a stored result, of this release or any earlier one.
+
+    Args:
+        path: A `result.json`, or the folder that holds it.
+
+    Returns:
+        Its header and its data, from which the engines can be run again.
+    """
     file = Path(path) / DOCUMENT if Path(path).is_dir() else Path(path)
     remedy = f"Give a {DOCUMENT} that --output or save_result wrote, or its folder."
-    try:
-        data = json.loads(file.read_bytes())
-    except OSError as error:
-        raise InputError(f"{file} cannot be read: {error.strerror}. {remedy}") from None
-    except ValueError as error:
-        raise InputError(f"{file} is not JSON: {error}. {remedy}") from None
-    if not isinstance(data, dict) or not isinstance(data.get("format_version"), int):
-        raise InputError(f"{file} has no format_version. {remedy}")
-    if data["format_version"] > FORMAT_VERSION:
-        raise InputError(
-            f"{file} has format_version {data['format_version']}, but this release reads up to "
-            f"{FORMAT_VERSION}. Upgrade thermoratchet."
-        )
-    try:
-        header = {key: data.pop(key) for key in ("kind", "format_version", "versions", "command")}
-    except KeyError as error:
-        raise InputError(f"{file} has no {error.args[0]}. {remedy}") from None
+    keys = ("kind", "format_version", "versions", "command")
+    data = read_stored(file, FORMAT_VERSION, keys, remedy)
+    header = {key: data.pop(key) for key in keys}
     return StoredResult(**header, data=data)
-
-
-def require_writable(folder: Path) -> None:
-    """Refuse a folder that could not be made or written to. Leaves nothing behind."""
-    try:
-        nearest = next(path for path in (folder, *folder.parents) if path.exists())
-        if not nearest.is_dir():
-            raise InputError(f"{nearest} is a file, but the output is a folder. Choose another.")
-        tempfile.TemporaryFile(dir=nearest).close()
-    except OSError as error:
-        raise InputError(
-            f"{folder} cannot be written to: {error.strerror}. Choose another output folder."
-        ) from None
 
 
 def refuse_sweep_folder(folder: Path) -> None:
@@ -131,11 +121,6 @@ def refuse_sweep_folder(folder: Path) -> None:
             f"{folder} holds a sweep, whose results would be replaced. "
             "Choose another output folder."
         )
-
-
-def _engine_documents(data: dict[str, Any]) -> list[dict[str, Any]]:
-    holders = data.get("cases") or [data]
-    return [holder["engine"] for holder in holders if isinstance(holder.get("engine"), dict)]
 
 
 def _versions() -> dict[str, str]:

@@ -1,10 +1,11 @@
-"""Writes results: whole files or none, as strict JSON or as CSV that is safe in a spreadsheet."""
+"""Stores results: whole files or none, as strict JSON or as CSV that is safe in a spreadsheet."""
 
 import csv
 import io
 import json
 import math
 import os
+import tempfile
 import uuid
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
@@ -43,6 +44,39 @@ def write_atomic(path: str | os.PathLike[str], content: bytes | str) -> Path:
         with suppress(OSError):
             draft.unlink()
     return Path(path)
+
+
+def require_writable(folder: Path) -> None:
+    """Refuse a folder that could not be made or written to. Leaves nothing behind."""
+    try:
+        nearest = next(path for path in (folder, *folder.parents) if path.exists())
+        if not nearest.is_dir():
+            raise InputError(f"{nearest} is a file, but the output is a folder. Choose another.")
+        tempfile.TemporaryFile(dir=nearest).close()
+    except OSError as error:
+        raise InputError(
+            f"{folder} cannot be written to: {error.strerror}. Choose another output folder."
+        ) from None
+
+
+def read_stored(path: Path, newest: int, keys: Iterable[str], remedy: str) -> dict[str, Any]:
+    """A stored JSON object that has these keys, and a `format_version` up to the newest."""
+    try:
+        stored = json.loads(path.read_bytes())
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}. {remedy}") from None
+    except ValueError as error:
+        raise InputError(f"{path} is not JSON: {error}. {remedy}") from None
+    if not isinstance(stored, dict) or not isinstance(found := stored.get("format_version"), int):
+        raise InputError(f"{path} has no format_version. {remedy}")
+    if found > newest:
+        raise InputError(
+            f"{path} has format_version {found}, but this release reads up to {newest}. "
+            "Upgrade thermoratchet."
+        )
+    if missing := [key for key in keys if key not in stored]:
+        raise InputError(f"{path} has no {missing[0]}. {remedy}")
+    return stored
 
 
 def json_text(document: Any) -> str:

@@ -114,7 +114,7 @@ def test_a_failed_write_leaves_the_old_files_whole(cli, monkeypatch, tmp_path, f
 
 
 def test_a_crash_is_not_mistaken_for_a_verdict(cli, monkeypatch):
-    monkeypatch.setattr("analytic.overdamped.stationary.solve", lambda *_, **__: 1 / 0)
+    monkeypatch.setattr("thermoratchet.solve", lambda *_, **__: 1 / 0)
     run = cli("solve --json")
     assert run.status == 70
     assert "ZeroDivisionError" in run.json["error"]

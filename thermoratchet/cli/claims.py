@@ -4,6 +4,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+import thermoratchet as tr
 from thermoratchet.cli.options import Seed, Threads
 from thermoratchet.cli.output import FolderOutput
 from thermoratchet.cli.terminal import show_progress
@@ -30,7 +31,5 @@ def claims(
     Example: thermoratchet claims activation-order
     """
     with show_progress() as progress:
-        from compare.claims import audit
-
-        result = audit.claims(*ids or (), seed=seed, threads=threads, progress=progress)
+        result = tr.claims(*ids or (), seed=seed, threads=threads, progress=progress)
     out.deliver(result if ids or evidence or out.output else result.brief())

@@ -1,30 +1,35 @@
 """`thermoratchet conventions`."""
 
+from dataclasses import dataclass
 from typing import Annotated
 
 from typer import Option
 
+import thermoratchet as tr
 from thermoratchet.cli.options import EngineFlags, Seed, Threads, parse_count
 from thermoratchet.cli.output import FolderOutput
 from thermoratchet.cli.terminal import show_progress
 
 
-def conventions(
-    flags: EngineFlags,
-    out: FolderOutput,
+@dataclass(frozen=True)
+class Options:
+    """Keywords of `thermoratchet.conventions`."""
+
     points: Annotated[
         int, Option(metavar="N", parser=parse_count, help="Values of a, from 0 to 1.")
-    ] = 11,
-    simulate: Annotated[bool, Option(help="Add simulated points at a = 0, 0.5 and 1.")] = True,
+    ] = 11
+    simulate: Annotated[bool, Option(help="Add simulated points at a = 0, 0.5 and 1.")] = True
     designs: Annotated[
         bool, Option(help="Find the best barrier, the maximum power and the best profile.")
-    ] = True,
+    ] = True
     max_seconds: Annotated[
         float, Option(metavar="S", help="Time for each of the three simulations.")
-    ] = 20,
-    seed: Seed = None,
-    threads: Threads = None,
-) -> None:
+    ] = 20
+    seed: Seed = None
+    threads: Threads = None
+
+
+def conventions(options: Options, flags: EngineFlags, out: FolderOutput) -> None:
     """Show how much the stochastic convention matters.
 
     Solves the engine from anti-Itô (a = 0) to Itô (a = 1), says what changes and by how much, and
@@ -33,19 +38,7 @@ def conventions(
 
     Example: thermoratchet conventions --profile exponential --output study
     """
-    engine = flags.engine()
     with show_progress() as progress:
-        from compare.studies import conventions as study
-
-        result = study.conventions(
-            engine,
-            points=points,
-            simulate=simulate,
-            designs=designs,
-            max_seconds=max_seconds,
-            seed=seed,
-            threads=threads,
-            progress=progress,
-        )
+        result = tr.conventions(flags.engine(), **vars(options), progress=progress)
     contradicted = result.validation is not None and result.validation.verdict == "disagree"
     out.deliver(result, "disagree" if contradicted else None)

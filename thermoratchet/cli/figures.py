@@ -1,31 +1,15 @@
 """`thermoratchet figures`."""
 
-import shlex
-import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 from typer import Option
 
-from heatengine.results import Result
+import thermoratchet as tr
 from thermoratchet.cli.options import EngineFlags, Seed, Threads
 from thermoratchet.cli.output import FolderOutput
 from thermoratchet.cli.terminal import show_progress
-
-_DEFAULT_FOLDER = Path("thermoratchet-figures")
-
-
-class _FigureOutput(FolderOutput):
-    """The figures are saved as they are made, so the closing line must add their files."""
-
-    def _store(self, result: Result) -> None:
-        from thermoratchet.stored import save_result
-
-        folder = self.output or _DEFAULT_FOLDER
-        command = shlex.join(["thermoratchet", *self.context.obj])
-        others = ", ".join(path.name for path in save_result(result, folder, command=command))
-        drawn = ", ".join(dict.fromkeys(path.stem for path in getattr(result, "files", ())))
-        print(f"Wrote to {folder}: {drawn} (as .pdf, .png and .csv); {others}", file=sys.stderr)
 
 
 def figures(
@@ -50,20 +34,17 @@ def figures(
 
     Example: thermoratchet figures --only barrier --hot 4 --output pictures
     """
-    folder = out.output or _DEFAULT_FOLDER
-    out = _FigureOutput(json=out.json, context=out.context, output=folder)
+    out = replace(out, output=out.output or Path("thermoratchet-figures"))
     given = {"load": flags.load, "potential.barrier": flags.barrier}
     keep = [key for key, value in given.items() if flags.file or value is not None]
     engine = flags.engine(baths_are_bounds=True)
     with show_progress() as progress:
-        from figures.catalogue import collection
-
-        result = collection.figures(
+        result = tr.figures(
             *only or (),
             engine=engine,
             keep=keep,
             simulate=simulate,
-            output=folder,
+            output=out.output,
             seed=seed,
             threads=threads,
             progress=progress,

@@ -12,16 +12,10 @@ from typing import Annotated, Any
 
 import typer
 
-from thermoratchet import __version__
+import thermoratchet as tr
+from thermoratchet.cli import terminal
 from thermoratchet.cli.groups import expand_groups
 from thermoratchet.cli.interrupts import no_lost_interrupts
-from thermoratchet.cli.terminal import (
-    ExitStatus,
-    print_crash,
-    print_error,
-    print_interruption,
-    tolerate_any_encoding,
-)
 from thermoratchet.shadowing import refuse_shadowed_packages
 
 COMMANDS = (
@@ -43,13 +37,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
     as_json = "--json" in arguments  # also needed when the arguments do not parse
     atexit.register(gc.freeze)  # collecting numba's objects would delay the exit by half a second
-    tolerate_any_encoding()
+    terminal.tolerate_any_encoding()
     try:
         refuse_shadowed_packages()
     except ImportError as error:
-        return print_error(str(error), as_json)
-
-    from heatengine.errors import InputError
+        return terminal.print_error(str(error), as_json)
 
     try:
         program = typer.main.get_command(_application())
@@ -62,14 +54,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except typer.Exit as finished:
         return finished.exit_code
     except typer.TyperException as error:
-        return print_error(_usage_message(error, arguments), as_json)
-    except InputError as error:
-        return print_error(str(error), as_json)
+        return terminal.print_error(_usage_message(error, arguments), as_json)
+    except tr.InputError as error:
+        return terminal.print_error(str(error), as_json)
     except KeyboardInterrupt as interruption:
-        return print_interruption(getattr(interruption, "partial", None), as_json)
+        return terminal.print_interruption(getattr(interruption, "partial", None), as_json)
     except Exception as error:  # Python's own status for a crash is 1, which here means disagree
-        return print_crash(error, as_json)
-    return ExitStatus.DONE
+        return terminal.print_crash(error, as_json)
+    return terminal.ExitStatus.DONE
 
 
 def _application() -> typer.Typer:
@@ -86,8 +78,6 @@ def _application() -> typer.Typer:
 
 def _refuse_repeats(program: Any, arguments: list[str]) -> None:
     """Of a flag given twice, typer would keep the last value and say nothing."""
-    from heatengine.errors import InputError
-
     if arguments[0] not in COMMANDS:
         return
     given = [argument.partition("=")[0] for argument in arguments]
@@ -95,7 +85,7 @@ def _refuse_repeats(program: Any, arguments: list[str]) -> None:
         flag = option.opts[0]
         takes_one = flag.startswith("--") and not (option.multiple or option.is_flag)
         if takes_one and given.count(flag) > 1:
-            raise InputError(
+            raise tr.InputError(
                 f"{flag} is given {given.count(flag)} times, but {arguments[0]} takes one value. "
                 "Give it once; `thermoratchet sweep` runs several engines."
             )
@@ -103,7 +93,7 @@ def _refuse_repeats(program: Any, arguments: list[str]) -> None:
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        print(f"thermoratchet {__version__}")
+        print(f"thermoratchet {tr.__version__}")
         raise typer.Exit
 
 

@@ -1,64 +1,69 @@
 """`thermoratchet optimize`."""
 
-import shlex
 import sys
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
 
 from typer import Context, Option
 
+import thermoratchet as tr
 from heatengine.defaults import TOLERANCE
 from heatengine.errors import InputError
 from thermoratchet.cli.options import EngineFlags, Seed, Threads, parse_count
-from thermoratchet.cli.output import Output
+from thermoratchet.cli.output import FOLDER_HELP, FolderOutput, Json
 from thermoratchet.cli.terminal import show_progress
 
 
-def optimize(
-    context: Context,
-    flags: EngineFlags,
-    out: Output,
+@dataclass(frozen=True)
+class Options:
+    """Keywords of `thermoratchet.optimize`."""
+
     objective: Annotated[
         str,
         Option(
             metavar="NAME",
             help="efficiency, current, power, entropy-production or shannon-entropy.",
         ),
-    ] = "current",
+    ] = "current"
     over: Annotated[
         str, Option(metavar="LIST", help="What may vary: any of temperature,barrier,load.")
-    ] = "temperature",
+    ] = "temperature"
     smoothness: Annotated[
         float, Option(metavar="MU", help="Subtract MU times the integral of (d ln T/dx)².")
-    ] = 0.0,
-    fixed_ends: Annotated[
-        bool, Option("--fixed-ends", help="Keep T(0) = hot and T(L) = cold.")
-    ] = False,
-    monotone: Annotated[bool, Option("--monotone", help="Let T only fall along x.")] = False,
+    ] = 0.0
+    fixed_ends: Annotated[bool, Option("--fixed-ends", help="Keep T(0) = hot and T(L) = cold.")] = (
+        False
+    )
+    monotone: Annotated[bool, Option("--monotone", help="Let T only fall along x.")] = False
     forward_only: Annotated[
         bool, Option("--forward-only", help="Exclude designs that run backwards.")
-    ] = False,
+    ] = False
     cells: Annotated[
         int, Option(metavar="N", parser=parse_count, help="Cells of the temperature's grid.")
-    ] = 1000,
+    ] = 1000
     validate: Annotated[
         bool, Option("--validate", help="Simulate the optimum and its neighbours.")
-    ] = False,
+    ] = False
     tolerance: Annotated[
         float, Option(metavar="SHARE", help="For --validate: the relative difference that counts.")
-    ] = TOLERANCE,
+    ] = TOLERANCE
     max_seconds: Annotated[
         float, Option(metavar="S", help="For --validate: time for each design simulated.")
-    ] = 30,
+    ] = 30
+    seed: Seed = None
+    threads: Threads = None
+
+
+def optimize(
+    options: Options,
+    context: Context,
+    flags: EngineFlags,
     output: Annotated[
         Path | None, Option(metavar="ENGINE.toml", help="Write the optimum as an engine file.")
     ] = None,
-    report: Annotated[
-        Path | None,
-        Option(metavar="DIR", help="Write result.json, results.csv, a picture and report.html."),
-    ] = None,
-    seed: Seed = None,
-    threads: Threads = None,
+    report: Annotated[Path | None, Option(metavar="DIR", help=FOLDER_HELP)] = None,
+    json: Json = False,
 ) -> None:
     """Find the best temperature profile, barrier and load.
 
@@ -67,46 +72,22 @@ def optimize(
 
     Example: thermoratchet optimize --objective power --over barrier,load --validate
     """
-    from heatengine.io.engine_file import save_engine
-    from thermoratchet import stored
-
-    engine = flags.engine(baths_are_bounds="temperature" in over.lower())
+    out = FolderOutput(context, json, report)
+    engine = flags.engine(baths_are_bounds="temperature" in options.over.lower())
     if output is not None:
         _require_engine_file(output, flags.file)
-        stored.require_writable(output.parent)
-    if report is not None:
-        stored.require_writable(report)
     with show_progress() as progress:
-        from compare.optimum import optimize as optimization
-
-        result = optimization.optimize(
-            engine,
-            objective,
-            over,
-            smoothness=smoothness,
-            fixed_ends=fixed_ends,
-            monotone=monotone,
-            forward_only=forward_only,
-            cells=cells,
-            validate=validate,
-            tolerance=tolerance,
-            max_seconds=max_seconds,
-            seed=seed,
-            threads=threads,
-            progress=progress,
-        )
+        result = tr.optimize(engine, **vars(options), progress=progress)
     if output is not None:
-        save_engine(result.engine, output)
+        tr.save_engine(result.engine, output)
         print(f"Wrote the optimum to {output}", file=sys.stderr)
-    if report is not None:
-        command = shlex.join(["thermoratchet", *context.obj])
-        names = (path.name for path in stored.save_result(result, report, command=command))
-        print(f"Wrote to {report}: {', '.join(names)}", file=sys.stderr)
     verdict = getattr(result, "verdict", None)
     out.deliver(result, verdict if result.converged or verdict == "disagree" else "inconclusive")
 
 
 def _require_engine_file(output: Path, source: Path | None) -> None:
+    from heatengine.io.storage import require_writable
+
     if output.is_dir():
         raise InputError(
             f"--output {output} is a folder, but here it names the engine file to write, such as "
@@ -114,3 +95,4 @@ def _require_engine_file(output: Path, source: Path | None) -> None:
         )
     if source is not None and output.exists() and output.samefile(source):
         raise InputError(f"--output would replace your {source}. Choose another name.")
+    require_writable(output.parent)

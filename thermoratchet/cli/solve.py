@@ -1,5 +1,6 @@
 """`thermoratchet solve`."""
 
+import thermoratchet as tr
 from heatengine.defaults import BINS
 from thermoratchet.cli.options import Bins, EngineFlags
 from thermoratchet.cli.output import FolderOutput
@@ -12,6 +13,4 @@ def solve(flags: EngineFlags, out: FolderOutput, bins: Bins = BINS) -> None:
 
     Example: thermoratchet solve --profile linear --barrier 3
     """
-    from analytic.overdamped import stationary
-
-    out.deliver(stationary.solve(flags.engine(), bins=bins))
+    out.deliver(tr.solve(flags.engine(), bins=bins))

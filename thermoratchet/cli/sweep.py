@@ -1,36 +1,45 @@
 """`thermoratchet sweep`."""
 
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
+import thermoratchet as tr
 from heatengine.errors import InputError
 from thermoratchet.cli.output import FolderOutput
 from thermoratchet.cli.terminal import show_progress
 
 
-def sweep(
-    study: Annotated[
-        Path,
-        Argument(metavar="STUDY.toml", help="An engine file with a [sweep] and a [run] table."),
-    ],
-    out: FolderOutput,
+@dataclass(frozen=True)
+class Options:
+    """Keywords of `thermoratchet.sweep`."""
+
     scheduler: Annotated[
         str | None,
         Option(metavar="ADDRESS", help="Run on this Dask scheduler, such as tcp://HOST:8786."),
-    ] = None,
+    ] = None
     seed: Annotated[
         int | None,
         Option(metavar="N", help="Default: the study's, or the resumed run's, or a fresh one."),
-    ] = None,
+    ] = None
     threads: Annotated[
         int | None,
         Option(
             metavar="N",
             help="Threads to use. Default: one for each core, or on Dask one for each point.",
         ),
-    ] = None,
+    ] = None
+
+
+def sweep(
+    options: Options,
+    study: Annotated[
+        Path,
+        Argument(metavar="STUDY.toml", help="An engine file with a [sweep] and a [run] table."),
+    ],
+    out: FolderOutput,
 ) -> None:
     """Run solve, simulate, validate or optimize over a grid of engines.
 
@@ -48,16 +57,7 @@ def sweep(
     Example: thermoratchet sweep study.toml --output run
     """
     with show_progress() as progress:
-        from compare.sweep import run
-
-        result = run.sweep(
-            study,
-            output=out.output,
-            scheduler=scheduler,
-            seed=seed,
-            threads=threads,
-            progress=progress,
-        )
+        result = tr.sweep(study, output=out.output, **vars(options), progress=progress)
     if result.failed == len(result.study):
         raise InputError(f"Every point failed. The first: {result.outcomes[0]['failure']}")
     out.deliver(result)
