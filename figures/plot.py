@@ -1,16 +1,13 @@
 """Choose the picture that belongs to a result."""
 
-from __future__ import annotations
-
+from collections.abc import Callable
 from pkgutil import resolve_name
-from typing import TYPE_CHECKING
+
+from matplotlib.figure import Figure
 
 from heatengine.engine import Engine
 from heatengine.errors import InputError
 from heatengine.results import Result
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 # By kind, as text, so that drawing one kind of result does not import the code of all the others.
 _PICTURES = {
@@ -33,10 +30,22 @@ _PICTURES = {
 
 
 def plot(result: Result | Engine) -> Figure:
-    """Draw an engine or any result. Save the matplotlib Figure with its `savefig`."""
+    """Draw an engine or any result.
+
+    Args:
+        result: An engine, or what any of the calls returned. Its `kind` chooses the picture.
+
+    Returns:
+        A matplotlib figure, which a notebook shows and its `savefig` saves.
+    """
+    return picture_of(result)(result)
+
+
+def picture_of(result: Result | Engine) -> Callable[..., Figure]:
+    """The function that draws it."""
     if not isinstance(result, Result | Engine):
         raise InputError(
             "Only an engine or a result can be drawn, and this is of type "
             f"{type(result).__name__}. For a stored result, run its `engines` again."
         )
-    return resolve_name(_PICTURES["engine" if isinstance(result, Engine) else result.kind])(result)
+    return resolve_name(_PICTURES["engine" if isinstance(result, Engine) else result.kind])

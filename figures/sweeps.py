@@ -1,8 +1,6 @@
 """The picture of a sweep: its main quantities against the swept key with the most values."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -13,13 +11,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from numpy.typing import NDArray
 
+from compare.sweep.result import Sweep
 from figures import style
 from heatengine import conventions
 from heatengine.shapes.curve import Array
-
-if TYPE_CHECKING:
-    from compare.sweep.result import Sweep
-
 
 _PANELS = {
     "solve": ("current", "power", "efficiency", "diffusion"),
@@ -113,7 +108,7 @@ def _draw_named(axes: Axes, table: _Table, name: str) -> list[Line2D]:
     joined = table.is_numeric(table.key)
     simulated = np.isfinite(errors).any()
     handles = []
-    look: dict[str, Any]
+    line_style: dict[str, Any]
     for k, curve in enumerate(table.curves):
         colour = style.COLOURS[k % len(style.COLOURS)]
         dashes = style.DASHES[k % len(style.DASHES)] if joined else "none"
@@ -122,13 +117,13 @@ def _draw_named(axes: Axes, table: _Table, name: str) -> list[Line2D]:
             style.draw_estimates(axes, table.x, values[k], errors[k], color=colour, marker=marker)
             tick = "" if joined else "_"
             axes.plot(table.x, exact[k], color=colour, linestyle=dashes, marker=tick, markersize=14)
-            look = {"marker": marker, "markerfacecolor": "white", "linestyle": "none"}
+            line_style = {"marker": marker, "markerfacecolor": "white", "linestyle": "none"}
         else:
             marked = not joined or len(table.x) <= _MOST_MARKED_POINTS
-            look = {"marker": marker if marked else "", "linestyle": dashes}
-            axes.plot(table.x, values[k], color=colour, **look)
+            line_style = {"marker": marker if marked else "", "linestyle": dashes}
+            axes.plot(table.x, values[k], color=colour, **line_style)
         words = ", ".join(_setting(key, curve[key]) for key in table.others)
-        handles.append(Line2D([], [], color=colour, **look))
+        handles.append(Line2D([], [], color=colour, **line_style))
         handles[-1].set_label(words if np.isfinite(values[k]).any() else f"{words} (no points)")
     return handles
 
@@ -169,9 +164,9 @@ def _flag_verdicts(axes: Axes, table: _Table, name: str) -> list[Line2D]:
     verdicts, values = table.column("verdict", object), table.column(name)
     values = np.where(np.isnan(values), table.column(f"{name}_exact"), values)
     x = np.broadcast_to(table.x, values.shape)
-    look: dict[str, Any] = {"color": style.BLACK, "markersize": 8, "zorder": 4}
+    line_style: dict[str, Any] = {"color": style.BLACK, "markersize": 8, "zorder": 4}
     return [
-        axes.plot(x[found], values[found], marker, label=verdict, **look)[0]
+        axes.plot(x[found], values[found], marker, label=verdict, **line_style)[0]
         for verdict, marker in _FLAGS.items()
         if (found := verdicts == verdict).any()
     ]
