@@ -10,7 +10,7 @@ import json
 import os
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -18,44 +18,23 @@ from typing import Any, BinaryIO
 from filelock import FileLock, Timeout
 
 from compare.sweep.jobs import Row
+from compare.sweep.study import PARTS, differences
 from heatengine.errors import InputError
-from heatengine.io.storage import json_text, write_atomic
+from heatengine.io.storage import json_text, read_stored, write_atomic
 
 FORMAT_VERSION = 1
 STUDY, POINTS, TABLE, LOCK = "study.json", "points.jsonl", "results.csv", ".lock"
 
 _OVERWRITTEN = (POINTS, TABLE, "result.json", "report.html", "sweep.png")
-_PARTS = {
-    "engine": "engine",
-    "sweep": "[sweep] table",
-    "job": "job",
-    "options": "options",
-    "seed": "seed",
-    "tables": "table files",
-}
 _SECONDS_BETWEEN_SYNCS = 1.0
 
 
 def read_study(folder: Path) -> dict[str, Any] | None:
     """The stored study, or None if the folder holds none."""
-    path = folder / STUDY
-    try:
-        stored = json.loads(path.read_bytes())
-    except (FileNotFoundError, NotADirectoryError):
+    if not os.path.exists(folder / STUDY):
         return None
-    except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
-    except ValueError:
-        stored = None
-    found = stored.get("format_version") if isinstance(stored, dict) else None
-    if isinstance(found, int) and found > FORMAT_VERSION:
-        raise InputError(
-            f"{path} has format_version {found}, but this release reads up to {FORMAT_VERSION}. "
-            "Upgrade thermoratchet."
-        )
-    if not isinstance(found, int) or not stored.keys() >= _PARTS.keys():
-        raise InputError(f"{path} is damaged, or is not a sweep's. Choose another output folder.")
-    return stored
+    remedy = "It is damaged, or is not a sweep's. Choose another output folder."
+    return read_stored(folder / STUDY, FORMAT_VERSION, PARTS, remedy)
 
 
 def read_points(folder: Path, count: int) -> dict[int, Row]:
@@ -64,21 +43,15 @@ def read_points(folder: Path, count: int) -> dict[int, Row]:
     try:
         with (folder / POINTS).open("rb") as lines:
             for line in lines:
-                match _parsed(line):
-                    case {"point": int(number), **row} if 0 <= number < count and row:
-                        rows[number] = row
+                with suppress(ValueError):
+                    match json.loads(line):
+                        case {"point": int(number), **row} if 0 <= number < count and row:
+                            rows[number] = row
     except FileNotFoundError:
         pass
     except OSError as error:
         raise InputError(f"{folder / POINTS} cannot be read: {error.strerror}.") from None
     return rows
-
-
-def _parsed(line: bytes) -> Any:
-    try:
-        return json.loads(line)
-    except ValueError:
-        return None
 
 
 class Journal:
@@ -106,9 +79,9 @@ class Journal:
 
 
 @contextmanager
-def claim(folder: Path, study: dict[str, Any]) -> Iterator[Journal]:
+def open_journal(folder: Path, study: dict[str, Any]) -> Iterator[Journal]:
     """Hold the folder for this study. The system frees the lock however the process ends."""
-    require_free_for(folder, study)
+    _require_free_for(folder, study)
     lock = FileLock(folder / LOCK, timeout=0)
     with _explained(folder):
         folder.mkdir(parents=True, exist_ok=True)
@@ -121,7 +94,7 @@ def claim(folder: Path, study: dict[str, Any]) -> Iterator[Journal]:
             ) from None
     try:
         # Again, since another sweep may have come and gone before the lock was ours.
-        if not require_free_for(folder, study):
+        if not _require_free_for(folder, study):
             header = {"format_version": FORMAT_VERSION, "thermoratchet": version("thermoratchet")}
             write_atomic(folder / STUDY, json_text(header | study))
         with _explained(folder):
@@ -132,7 +105,7 @@ def claim(folder: Path, study: dict[str, Any]) -> Iterator[Journal]:
         lock.release()
 
 
-def require_free_for(folder: Path, study: dict[str, Any]) -> bool:
+def _require_free_for(folder: Path, study: dict[str, Any]) -> bool:
     """Refuse a folder that holds other work. Returns whether it holds this study already."""
     stored = read_study(folder)
     if stored is None:
@@ -143,8 +116,7 @@ def require_free_for(folder: Path, study: dict[str, Any]) -> bool:
                     "would be overwritten. Choose another output folder."
                 )
         return False
-    wanted = json.loads(json_text(study))
-    if differing := [words for key, words in _PARTS.items() if stored[key] != wanted[key]]:
+    if differing := differences(stored, json.loads(json_text(study))):
         raise InputError(
             f"{folder} holds a different study: it differs in its {' and '.join(differing)} "
             f"(see {STUDY} there). Choose another output folder, or delete that one."

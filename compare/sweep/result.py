@@ -29,11 +29,17 @@ _MOST_REASONS_SHOWN = 3
 
 @dataclass(frozen=True, eq=False)
 class Sweep(Result, kind="sweep"):
-    """The points of a study that have been run, in the study's order."""
+    """The points of a study that have been run, in the study's order.
+
+    Attributes:
+        study: The engine, the swept keys with their values, the job and the seed.
+        outcomes: What the job gave, by the number of the point.
+        folder: Where the points are saved, or None.
+        notes: What the user may not expect, as sentences.
+    """
 
     study: Study = field(repr=False)
     outcomes: dict[int, Row] = field(repr=False)
-    """What the job gave, by the number of the point."""
     folder: Path | None = None
     notes: tuple[str, ...] = ()
 
@@ -44,6 +50,7 @@ class Sweep(Result, kind="sweep"):
 
     @property
     def seed(self) -> int | None:
+        """The seed from which those of the points derive, or None if nothing is simulated."""
         return self.study.seed
 
     @property
@@ -113,7 +120,9 @@ class Sweep(Result, kind="sweep"):
 
     def summary(self) -> Summary:
         grids = [self._grid()] if self.outcomes else []
-        return Summary(self._headline(), grids, [*self._failures(), *self._remarks(), *self.notes])
+        return Summary(
+            self._headline(), grids, [*self._failures(), *self._explanations(), *self.notes]
+        )
 
     def _headline(self) -> str:
         counts = Counter(row.get("verdict") or row["status"] for row in self._rows)
@@ -151,31 +160,31 @@ class Sweep(Result, kind="sweep"):
             lines.append(f"The `failure` column has the reason for all {len(failed):,}.")
         return lines
 
-    def _remarks(self) -> list[str]:
-        remarks = [f"Unless swept: {self.engine.describe()}."]
+    def _explanations(self) -> list[str]:
+        lines = [f"Unless swept: {self.engine.describe()}."]
         options = self.study.job.options
         if objective := options.pop("objective", None):
-            remarks.append(f"The value is that of the objective, {objective}.")
+            lines.append(f"The value is that of the objective, {objective}.")
         if options:
-            remarks.append(f"Options: {', '.join(map(_option, options.items()))}.")
+            lines.append(f"Options: {', '.join(map(_option, options.items()))}.")
         if stuck := sum(row.get("converged") is False for row in self._rows):
-            remarks.append(f"The optimiser did not converge at {stuck:,} of the points.")
+            lines.append(f"The optimiser did not converge at {stuck:,} of the points.")
         if noted := sum(bool(row.get("notes")) for row in self._rows):
             first = next(row for row in self._rows if row.get("notes"))
-            remarks.append(
-                f"Point {first['point']}: {first['notes']} The `notes` column has remarks on "
+            lines.append(
+                f"Point {first['point']}: {first['notes']} The `notes` column has notes on "
                 f"{noted:,} of the points."
             )
         if self.verdict:
-            remarks.append(
+            lines.append(
                 f"The verdicts allow for their number: all {len(self.study):,} share one risk of "
                 f"{RISK:.1%} that any is wrong."
             )
         if self.seed is not None:
-            remarks.append(f"Errors are one standard error. Seed {self.seed}.")
+            lines.append(f"Errors are one standard error. Seed {self.seed}.")
         if not self.complete and self.folder:
-            remarks.append(f"These points are saved in {self.folder}. Run it again to carry on.")
-        return remarks
+            lines.append(f"These points are saved in {self.folder}. Run it again to carry on.")
+        return lines
 
 
 def _option(item: tuple[str, Any]) -> str:

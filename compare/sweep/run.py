@@ -44,9 +44,22 @@ def sweep(
     Give a study file, or an engine with its `[sweep]` table as `values` and its `[run]` table as
     keywords: `sweep(engine, {"load": [0, 0.1, 0.2]}, job="validate", tolerance=0.01)`.
 
-    With an `output` folder each point is saved as it finishes, and the same call carries on after
-    an interruption. `scheduler` is a Dask address or a `distributed.Client`; there `threads` is for
-    each point, and 1 unless given. Neither of the two changes the numbers.
+    Args:
+        study: The path of a study file, or an engine.
+        values: With an engine: for each dotted key, a list of values or a range such as
+            `{"from": 1, "to": 8, "points": 15, "scale": "log"}`.
+        output: A folder in which each point is saved as it finishes. After an interruption the
+            same call carries on.
+        scheduler: A Dask address or a `distributed.Client`. It does not change the numbers.
+        seed: By default the study's, or that of the run being resumed, or a fresh one.
+        threads: By default one for each core, or on Dask one for each point. They do not change
+            the numbers.
+        progress: Called with the fraction done and a few words on the work at hand.
+        **run: With an engine: `job` ("solve", "simulate", "validate" or "optimize"), and the
+            options of that call.
+
+    Returns:
+        One row for each point. A point that failed has the reason in its row.
     """
     folder = None if output is None else Path(output)
     plan = _seeded(_study(study, values, run), seed, folder)
@@ -55,16 +68,16 @@ def sweep(
     with ExitStack() as stack:
         # Before the folder is made, so that a wrong address leaves nothing behind.
         client = None if scheduler is None else stack.enter_context(connect(scheduler))
-        journal = stack.enter_context(stored.claim(folder, plan.to_dict())) if folder else None
+        journal = folder and stack.enter_context(stored.open_journal(folder, plan.to_dict()))
         rows = stored.read_points(folder, len(plan)) if folder else {}
         # A failed point is tried again, as its cause may have been the machine's.
         done = {number for number, row in rows.items() if "failure" not in row}
         resumed, left = len(done), len(plan) - len(done)
         tasks = make_tasks(plan, (item for item in enumerate(plan.points()) if item[0] not in done))
 
-        def report(remark: str = "") -> None:
+        def report(doing: str = "") -> None:
             if progress:
-                progress(len(done) / len(plan), remark or f"{len(done):,} of {len(plan):,} points")
+                progress(len(done) / len(plan), doing or f"{len(done):,} of {len(plan):,} points")
 
         def save(outcome: Outcome) -> None:
             number, row = outcome
@@ -94,7 +107,14 @@ def sweep(
 
 
 def load_sweep(folder: str | PathLike[str]) -> Sweep:
-    """The points that a sweep's folder holds, whether it is finished, stopped or still running."""
+    """Open a sweep's folder, whether the sweep is finished, stopped or still running.
+
+    Args:
+        folder: What was given to the sweep as its output.
+
+    Returns:
+        The points that the folder holds so far.
+    """
     folder = Path(folder)
     document = stored.read_study(folder)
     if document is None:

@@ -23,21 +23,38 @@ from sde.seeds import derive_seed, resolve_seed
 
 Point = dict[str, Value]
 
+PARTS = {
+    "engine": "engine",
+    "sweep": "[sweep] table",
+    "job": "job",
+    "options": "options",
+    "seed": "seed",
+    "tables": "table files",
+}
+"""The keys of a stored study, each with its name in a message."""
+
 _SOURCES = {"file": ("file", "column", "x_column"), "formula": ("formula", "breaks")}
 
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """Everything that decides a sweep's numbers."""
+    """Everything that decides a sweep's numbers.
+
+    Attributes:
+        engine: The engine before any key is swept.
+        axes: The values of each swept key.
+        job: What is run at each point, with its options.
+        seed: The seed from which those of the points derive, or None if nothing is simulated.
+        folder: Where the names of table files start from.
+        sources: The other keys of a section whose file, column or formula is swept.
+    """
 
     engine: Engine
     axes: Axes
     job: Job
     seed: int | None = None
     folder: Path = Path()
-    """Where the names of table files start from."""
     sources: dict[str, Any] = field(default_factory=dict)
-    """The rest of a section whose file, column or formula is swept, which makes a new shape."""
 
     def __len__(self) -> int:
         return math.prod(map(len, self.axes.values()))
@@ -62,7 +79,7 @@ class Study:
         return derive_seed(self.seed, json.dumps(values, sort_keys=True))
 
     def to_dict(self) -> dict[str, Any]:
-        """Two studies are the same if these documents are."""
+        """The content of `study.json`."""
         return {
             "engine": self.engine.to_dict(),
             # Pairs, because the order of the keys numbers the points.
@@ -111,6 +128,27 @@ class Study:
                 return hashlib.file_digest(file, "sha256").hexdigest()
         except OSError as error:
             raise InputError(f"The swept table {path} cannot be read: {error.strerror}.") from None
+
+
+def differences(first: Mapping[str, Any], second: Mapping[str, Any]) -> list[str]:
+    """The parts in which two stored studies differ in meaning."""
+    return [
+        words
+        for key, words in PARTS.items()
+        if first[key] != second[key] and _meaning(first, key) != _meaning(second, key)
+    ]
+
+
+def _meaning(stored: Mapping[str, Any], part: str) -> object:
+    """Reading a part again fills in the defaults, also of keys that its release did not have."""
+    match part:
+        case "engine":
+            return engine_from_dict(stored[part]).to_dict()
+        case "sweep":
+            return [(key, [canonical(key, v) for v in values]) for key, values in stored[part]]
+        case "options":
+            return read_job(stored["job"], stored[part]).model_dump()
+    return stored[part]
 
 
 def make_study(engine: Engine, sweep: object, run: Mapping[str, Any]) -> Study:

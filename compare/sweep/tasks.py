@@ -24,31 +24,30 @@ class Task:
     """Or else the row that says why there is no such engine."""
     job: Job
     seed: int | None
-    family: int
+    points: int
+    """Of the whole sweep, whose verdicts share one risk of being wrong."""
 
     def run(self, threads: int = 1, progress: Progress | None = None) -> Outcome:
         if not isinstance(self.engine, Engine):
             return self.number, self.engine
         try:
-            row = self.job.run(self.engine, Setting(self.seed, self.family, threads, progress))
+            row = self.job.run(self.engine, Setting(self.seed, self.points, threads, progress))
         except Exception as error:  # whatever befalls one point, the others go on
-            return self.number, failure(error)
+            return self.number, _failure(error)
         return self.number, {"a": self.engine.a, **row}
 
 
 def make_tasks(study: Study, points: Iterable[tuple[int, Point]]) -> Iterator[Task]:
     """The tasks for these numbered points, each made only when it is asked for."""
     for number, point in points:
-        yield Task(number, _engine(study, point), study.job, study.seed_at(point), len(study))
+        engine: Engine | Row
+        try:
+            engine = study.engine_at(point)
+        except Exception as error:  # it may come from the user's own function
+            engine = _failure(error)
+        yield Task(number, engine, study.job, study.seed_at(point), len(study))
 
 
-def _engine(study: Study, point: Point) -> Engine | Row:
-    try:
-        return study.engine_at(point)
-    except Exception as error:  # it may come from the user's own function
-        return failure(error)
-
-
-def failure(error: Exception) -> Row:
+def _failure(error: Exception) -> Row:
     known = isinstance(error, InputError)
     return {"failure": str(error) if known else f"{type(error).__name__}: {error}"}

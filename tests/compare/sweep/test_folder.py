@@ -10,8 +10,11 @@ from pathlib import Path
 import pytest
 
 import thermoratchet as tr
+from compare.sweep import jobs
+from heatengine.io.engine_file import engine_from_dict
 
 STORED = Path(__file__).parent / "stored-format-1"
+HALF_VALIDATED = Path(__file__).parent / "stored-validate-0.1.0"
 LOADS = {"load": {"from": 0, "to": 1, "points": 20}}
 SIMULATED = """
 [sweep]
@@ -151,6 +154,49 @@ def test_a_folder_of_format_1_still_opens_and_resumes(tmp_path):
     assert [row["current"] for row in resumed.records()[:4:2]] == [
         row["current"] for row in old.records()[::2]
     ]
+
+
+@pytest.fixture
+def later_release(monkeypatch):
+    """Engines have one more key, and the validate job one more option and column."""
+    to_dict = tr.Engine.to_dict
+    monkeypatch.setattr(tr.Engine, "to_dict", lambda engine: to_dict(engine) | {"colour": "red"})
+
+    def read_engine(document):
+        return engine_from_dict({key: document[key] for key in document.keys() - {"colour"}})
+
+    monkeypatch.setattr("compare.sweep.study.engine_from_dict", read_engine)
+
+    class Validate(jobs.Validate):
+        care: str = "usual"
+
+        def run(self, engine, setting):
+            options = {key: value for key, value in self.options.items() if key != "care"}
+            return jobs.Validate(**options).run(engine, setting) | {"care": self.care}
+
+    monkeypatch.setitem(jobs.JOBS, "validate", Validate)
+
+
+def test_a_half_done_validation_of_the_first_release_resumes(cli, tmp_path):
+    """Never regenerate this folder either."""
+    folder = shutil.copytree(HALF_VALIDATED, tmp_path / "stored")
+    old = tr.load_sweep(folder).records()
+    run = cli("sweep stored/study.toml --output stored --json")
+    assert (run.status, len(old), saved(folder)) == (0, 2, 4)
+    assert [row["verdict"] for row in run.json["rows"]] == ["agree"] * 4
+    assert all(before.items() <= run.json["rows"][before["point"]].items() for before in old)
+
+
+def test_new_keys_at_their_defaults_leave_a_folder_working(later_release, tmp_path):
+    folder = shutil.copytree(HALF_VALIDATED, tmp_path / "stored")
+    call = {"study": tr.Engine(temperature="exponential"), "job": "validate", "output": folder}
+    call |= {"values": {"convention": [1, "anti-ito"], "load": [0.0, 0.1]}}
+    call |= {"tolerance": 0.05, "density_tolerance": 0.05}
+    with pytest.raises(tr.InputError, match="differs in its options "):
+        tr.sweep(**call, care="more")
+    resumed = tr.sweep(**call, care="usual")
+    assert [row["care"] for row in resumed.records()] == [None, None, "usual", "usual"]
+    assert "4 agree" in resumed.summary().headline
 
 
 def test_the_seed_of_a_point_never_changes():
