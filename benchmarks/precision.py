@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 from measuring import Row, Settings, cores, timed
 from peers import COLD, DECAY, HOT, PEERS, Advance, Model, numba_loop
+from precision_plot import Panel, draw
 from stepping import peer_cost
 
 import thermoratchet as tr
@@ -22,18 +22,6 @@ WALKERS = 2048
 BURN_IN = 0.1
 BUDGETS = (0.2, 0.8, 3.2)
 WANTED_ERRORS = (3e-3, 1e-3, 3e-4, 1e-4)
-
-
-@dataclass(frozen=True)
-class Panel:
-    """For each tool, its measured (seconds, relative error) points on one model."""
-
-    model: Model
-    points: dict[str, list[tuple[float, float]]]
-    limit: float
-    """The relative error that Euler–Maruyama keeps as dt → 0."""
-    seconds_to_target: dict[str, float]
-    """Extrapolated, for the peers that can reach `TARGET` at all."""
 
 
 def true_error(current: Estimate, exact: float) -> float:
@@ -109,8 +97,6 @@ def measure_panel(model: Model, bias: float, settings: Settings) -> Panel:
 
 
 def work_precision(settings: Settings) -> Iterator[Row]:
-    from precision_plot import draw
-
     panels = []
     with cores(1):
         for profile in "piecewise", "exponential":

@@ -1,17 +1,25 @@
 """Draws the work–precision plot."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from dataclasses import dataclass
 
 from matplotlib.figure import Figure
-
-if TYPE_CHECKING:
-    from precision import Panel
+from peers import Model
 
 COLOURS = ("#000000", "#777777", "#D55E00", "#0072B2", "#009E73", "#CC79A7")
 MARKERS = "os^vD<"
+
+
+@dataclass(frozen=True)
+class Panel:
+    """For each tool, its measured (seconds, relative error) points on one model."""
+
+    model: Model
+    points: dict[str, list[tuple[float, float]]]
+    limit: float
+    """The relative error that Euler–Maruyama keeps as dt → 0."""
+    seconds_to_target: dict[str, float]
+    """Extrapolated, for the peers that can reach the target at all."""
 
 
 def draw(panels: Sequence[Panel], target: float) -> Figure:

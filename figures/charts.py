@@ -1,9 +1,7 @@
 """Draw a `Chart`."""
 
-from __future__ import annotations
-
 from string import ascii_lowercase
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
@@ -12,66 +10,64 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from figures import style
-
-if TYPE_CHECKING:
-    from figures.catalogue.chart import Chart, Panel, Series
+from figures.catalogue.chart import Chart, Panel, Series
 
 # A profile looks the same in every figure.
-_PROFILE_LOOKS = {"piecewise": 0, "exponential": 1, "linear": 2, "compensating": 4}
+_PROFILE_STYLES = {"piecewise": 0, "exponential": 1, "linear": 2, "compensating": 4}
 _LIMIT_DASHES = (":", (0, (4, 3)))
 
 
 @style.styled
 def draw_chart(chart: Chart) -> Figure:
     """The panels side by side, under one legend that can cover no curve."""
-    looks = _looks(chart)
-    labels = [label for label in looks if label]
+    styles = _line_styles(chart)
+    labels = [label for label in styles if label]
     count = len(chart.panels)
     columns = len(labels) if count > 1 else 3 if len(labels) == 3 else 2
     legend_rows = -(-len(labels) // columns) if labels else 0
     height = (2.5 if count < 3 else 2.1) + 0.2 * legend_rows
     figure, grid = style.new_figure(1, count, height=height, squeeze=False, sharey=count > 2)
     for index, (panel, axes) in enumerate(zip(chart.panels, grid[0], strict=True)):
-        _draw_panel(axes, panel, looks)
+        _draw_panel(axes, panel, styles)
         if count > 1:
             axes.set_title(f"({ascii_lowercase[index]}) {panel.name}")
         if count > 2:
             axes.label_outer()
     if labels:
-        handles = [Line2D([], [], markerfacecolor="white", **looks[label]) for label in labels]
+        handles = [Line2D([], [], markerfacecolor="white", **styles[label]) for label in labels]
         spacing = {"columnspacing": 1.0, "handlelength": 2.2, "handletextpad": 0.4}
         figure.legend(handles, labels, loc="outside upper center", ncols=columns, **spacing)
     return figure
 
 
-def _looks(chart: Chart) -> dict[str, dict[str, Any]]:
+def _line_styles(chart: Chart) -> dict[str, dict[str, Any]]:
     """The colour, dashes and marker of each label."""
     series = [one for panel in chart.panels for one in panel.series]
     limits = [one.label for one in series if one.kind == "limit"]
     labels = list(dict.fromkeys(one.label for one in series if one.kind != "limit"))
     simulated = {one.label for one in series if one.kind == "simulated"}
     by_profile = "piecewise" in labels or "exponential" in labels
-    looks: dict[str, dict[str, Any]] = {}
+    styles: dict[str, dict[str, Any]] = {}
     for index, label in enumerate(labels):
-        number = _PROFILE_LOOKS.get(label, 3) if by_profile else index
+        number = _PROFILE_STYLES.get(label, 3) if by_profile else index
         if not label:
-            looks[label] = {"color": style.BLACK, "linestyle": "-"}
+            styles[label] = {"color": style.BLACK, "linestyle": "-"}
         elif chart.ordered:
-            looks[label] = {"color": colormaps["viridis"](0.88 * index / (len(labels) - 1))}
+            styles[label] = {"color": colormaps["viridis"](0.88 * index / (len(labels) - 1))}
         else:
             dashes = (*style.DASHES, "-")[number]
-            looks[label] = {"color": style.COLOURS[number], "linestyle": dashes}
+            styles[label] = {"color": style.COLOURS[number], "linestyle": dashes}
         if label in simulated:
-            looks[label]["marker"] = style.MARKERS[number]
+            styles[label]["marker"] = style.MARKERS[number]
     for label, limit_dashes in zip(limits, _LIMIT_DASHES, strict=False):
-        looks[label] = {"color": style.BLACK, "linestyle": limit_dashes, "linewidth": 0.9}
-    return looks
+        styles[label] = {"color": style.BLACK, "linestyle": limit_dashes, "linewidth": 0.9}
+    return styles
 
 
-def _draw_panel(axes: Axes, panel: Panel, looks: dict[str, dict[str, Any]]) -> None:
+def _draw_panel(axes: Axes, panel: Panel, styles: dict[str, dict[str, Any]]) -> None:
     has_curves = any(series.kind == "curve" for series in panel.series)
     for series in panel.series:
-        _draw_series(axes, series, looks[series.label], joined=not has_curves)
+        _draw_series(axes, series, styles[series.label], joined=not has_curves)
     if panel.log_x:
         axes.set_xscale("log")
         axes.axhline(0, color=style.GREY, linewidth=0.6, zorder=0)
@@ -82,13 +78,13 @@ def _draw_panel(axes: Axes, panel: Panel, looks: dict[str, dict[str, Any]]) -> N
     axes.set(xlabel=panel.x_label, ylabel=panel.y_label)
 
 
-def _draw_series(axes: Axes, series: Series, look: dict[str, Any], joined: bool) -> None:
+def _draw_series(axes: Axes, series: Series, appearance: dict[str, Any], joined: bool) -> None:
     x, y = np.atleast_1d(series.x), np.atleast_1d(series.y)
     if series.kind == "simulated":
         line = {"linewidth": 0.8} if joined else {"linestyle": "none"}
-        style.draw_estimates(axes, x, y, series.error, **{**look, **line})
+        style.draw_estimates(axes, x, y, series.error, **{**appearance, **line})
     elif series.kind == "optimum":
-        axes.vlines(x, 0, y, colors=look["color"], linestyles=":", linewidth=0.8)
-        axes.plot(x, y, color=look["color"], marker="*", markersize=6, zorder=4)
+        axes.vlines(x, 0, y, colors=appearance["color"], linestyles=":", linewidth=0.8)
+        axes.plot(x, y, color=appearance["color"], marker="*", markersize=6, zorder=4)
     else:
-        axes.plot(x, y, **{**look, "marker": ""})
+        axes.plot(x, y, **{**appearance, "marker": ""})

@@ -1,7 +1,5 @@
 """The picture of an optimum: the design, why it is the best, and what simulation says."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from functools import partial
 

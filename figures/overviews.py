@@ -1,21 +1,15 @@
 """Pictures of results that are collections: the claims, and a set of figures."""
 
-from __future__ import annotations
-
 import io
 import math
-from typing import TYPE_CHECKING
 
+from matplotlib.figure import Figure
 from matplotlib.image import imread
 
+from compare.claims.audit import Audit
 from figures import style
+from figures.catalogue.collection import FigureSet
 from figures.charts import draw_chart
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-    from compare.claims.audit import Audit
-    from figures.catalogue.collection import FigureSet
 
 _STATUSES = {
     "confirmed": style.GREEN,
@@ -28,13 +22,13 @@ _STATUSES = {
 @style.styled
 def draw_audit(audit: Audit) -> Figure:
     """A row for each claim, with a mark under its status."""
-    claims = audit.to_dict()["claims"]
+    claims = audit.claims
     figure, axes = style.new_figure(width=5.4, height=0.7 + 0.19 * len(claims))
     for row, claim in enumerate(claims):
-        status = claim["status"]
+        status = claim.status
         axes.plot(list(_STATUSES).index(status), row, "o", color=_STATUSES[status], markersize=6)
     axes.set_xticks(range(len(_STATUSES)), list(_STATUSES))
-    axes.set_yticks(range(len(claims)), [claim["id"] for claim in claims])
+    axes.set_yticks(range(len(claims)), [claim.id for claim in claims])
     axes.set(xlim=(-0.5, len(_STATUSES) - 0.5), ylim=(len(claims) - 0.5, -0.5))
     axes.grid(axis="y", color="0.9")
     return figure

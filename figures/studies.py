@@ -10,18 +10,8 @@ from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 from compare.studies.convention_study import ConventionStudy
 from compare.studies.convergence_study import QUANTITIES, Convergence
 from compare.studies.trend import MARGIN, biases
-from figures.style import (
-    BLUE,
-    COLOURS,
-    DASHES,
-    GREY,
-    MARKERS,
-    VERMILION,
-    draw_estimates,
-    hide_rounding,
-    new_figure,
-    styled,
-)
+from figures import style
+from figures.style import BLUE, COLOURS, DASHES, GREY, MARKERS, VERMILION
 from sde.lamperti import SCHEMES
 
 _CURVES = {
@@ -34,10 +24,10 @@ _NAMED = {1.0: "Itô, $a=1$", 0.5: "Stratonovich, $a=1/2$", 0.0: "anti-Itô, $a=
 _A_LABEL = "$a$  (0 anti-Itô, 1 Itô)"
 
 
-@styled
+@style.styled
 def draw_conventions(study: ConventionStudy) -> Figure:
     """Observables against a with simulated points, the densities, and the designs."""
-    figure, grid = new_figure(3 if study.designs else 2, 3, width=9)
+    figure, grid = style.new_figure(3 if study.designs else 2, 3, width=9)
     panels = list(grid.flat)
     for axes, (name, title) in zip(panels, _CURVES.items(), strict=False):
         _draw_observable(axes, study, name)
@@ -59,8 +49,8 @@ def _draw_observable(axes: Axes, study: ConventionStudy, name: str) -> None:
     axes.plot(list(study.solutions), study.exact(name), color=BLUE, label="exact")
     if points := study.simulated(name):
         values, errors = zip(*((p.value, p.error) for p in points.values()), strict=True)
-        draw_estimates(axes, list(points), values, errors, color=VERMILION, label="simulated")
-    hide_rounding(axes, below=1e-3, margin=1e-3)
+        style.draw_estimates(axes, list(points), values, errors, color=VERMILION, label="simulated")
+    style.hide_rounding(axes, below=1e-3, margin=1e-3)
 
 
 def _draw_densities(axes: Axes, study: ConventionStudy) -> None:
@@ -76,7 +66,7 @@ def _draw_design(axes: Axes, study: ConventionStudy, column: str, title: str) ->
     rows = [row for row in study.records() if row[column] is not None]
     axes.plot([row["a"] for row in rows], [row[column] for row in rows], ".-", color=BLUE)
     axes.set(title=title, xlabel=_A_LABEL, xlim=(-0.05, 1.05))
-    hide_rounding(axes, below=1e-3, margin=1e-3)
+    style.hide_rounding(axes, below=1e-3, margin=1e-3)
     if not rows:
         _say(axes, "no optimum")
 
@@ -99,10 +89,10 @@ def _say(axes: Axes, text: str) -> None:
     axes.set_yticks([])
 
 
-@styled
+@style.styled
 def draw_convergence(study: Convergence) -> Figure:
     """The size of each bias against dt, with the fitted laws and the tolerances."""
-    figure, panels = new_figure(1, 2, height=3.6)
+    figure, panels = style.new_figure(1, 2, height=3.6)
     titles = ("Relative bias of the current", "Bias of the density (total variation)")
     for axes, quantity, title in zip(panels, QUANTITIES, titles, strict=True):
         for scheme, colour, marker in zip(SCHEMES, COLOURS, MARKERS, strict=False):
@@ -115,8 +105,8 @@ def draw_convergence(study: Convergence) -> Figure:
                 label += f", order {law.order.value:.{digits}f} ± {law.order.error:.{digits}f}"
                 span = np.array([law.shortest, law.longest])
                 axes.plot(span, law.at(span), color=colour)
-            style = {"color": colour, "marker": marker, "label": label}
-            draw_estimates(axes, dt[seen], size[seen], error[seen], **style)
+            marks = {"color": colour, "marker": marker, "label": label}
+            style.draw_estimates(axes, dt[seen], size[seen], error[seen], **marks)
             axes.plot(dt[~seen], (size + MARGIN * error)[~seen], "v", color=colour)
         tolerance = study.trend(SCHEMES[0], quantity).tolerance
         axes.axhline(tolerance, color=GREY, linestyle=":", label="tolerance")

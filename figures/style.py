@@ -4,14 +4,11 @@ Nothing here touches pyplot or leaves matplotlib's settings changed, so a user's
 their style and no window opens.
 """
 
-from __future__ import annotations
-
-import functools
 import io
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any, ParamSpec, TypeVar
+from typing import Any
 
 import matplotlib as mpl
 from matplotlib.axes import Axes
@@ -52,9 +49,6 @@ _SETTINGS: dict[Any, Any] = {
 }
 _SETTINGS_IN_USE = threading.RLock()  # matplotlib's settings are shared by all threads
 
-P = ParamSpec("P")
-T = TypeVar("T")
-
 
 @contextmanager
 def journal_style() -> Iterator[None]:
@@ -63,15 +57,8 @@ def journal_style() -> Iterator[None]:
         yield
 
 
-def styled(draw: Callable[P, T]) -> Callable[P, T]:
-    """Decorate each function that draws: artists read the settings when they are created."""
-
-    @functools.wraps(draw)
-    def draw_in_style(*args: P.args, **kwargs: P.kwargs) -> T:
-        with journal_style():
-            return draw(*args, **kwargs)
-
-    return draw_in_style
+# Decorate each function that draws: artists read the settings when they are created.
+styled = journal_style()
 
 
 class StyledFigure(Figure):

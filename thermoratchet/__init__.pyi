@@ -4,7 +4,7 @@ from analytic.design.optimum import Optimum as Optimum
 from analytic.overdamped.gradients import barrier_derivative as barrier_derivative
 from analytic.overdamped.gradients import load_derivative as load_derivative
 from analytic.overdamped.gradients import temperature_gradient as temperature_gradient
-from analytic.overdamped.stationary import Solution as Solution
+from analytic.overdamped.results import Solution as Solution
 from analytic.overdamped.stationary import solve as solve
 from compare.claims.audit import Audit as Audit
 from compare.claims.audit import claims as claims
@@ -14,8 +14,8 @@ from compare.optimum.optimize import optimize as optimize
 from compare.statistics import Verdict as Verdict
 from compare.studies.convention_study import ConventionStudy as ConventionStudy
 from compare.studies.conventions import conventions as conventions
-from compare.studies.convergence import Convergence as Convergence
 from compare.studies.convergence import convergence as convergence
+from compare.studies.convergence_study import Convergence as Convergence
 from compare.sweep.result import Sweep as Sweep
 from compare.sweep.run import load_sweep as load_sweep
 from compare.sweep.run import sweep as sweep

@@ -114,9 +114,9 @@ class _Resistance:
 
 
 def _efficiency(width: Array, rise: Array, log_temperature: Array, load: float) -> Response:
-    coldness = np.exp(-log_temperature)
-    drag = float(width @ coldness)
-    stall = -float(rise @ coldness) / drag
+    beta = np.exp(-log_temperature)
+    drag = float(width @ beta)
+    stall = -float(rise @ beta) / drag
     tilted = rise + stall * width
     uphill = tilted > 0
     climb = max(float(tilted[uphill].sum()), 1e-300)
@@ -124,7 +124,7 @@ def _efficiency(width: Array, rise: Array, log_temperature: Array, load: float) 
     by_action = np.full_like(width, -by_stall / drag)
     zero = np.zeros_like(width)
     affinity = (stall - load) * drag
-    return Response(stall / climb, 1.0, affinity, tilted * coldness, by_action, zero, zero)
+    return Response(stall / climb, 1.0, affinity, tilted * beta, by_action, zero, zero)
 
 
 def respond(
@@ -147,25 +147,20 @@ def respond(
         # Logarithms need positive factors; a constant added to them is taken off again.
         shift = 1 - surprise.min()
         slopes = resistance.derivatives(surprise + shift) - (entropy + shift) * by_log_resistance
-        return Response(entropy, 1.0, affinity, action, slopes[0], slopes[1], slopes[2])
+        return Response(entropy, 1.0, affinity, action, *slopes)
 
     larger_flux = np.exp(max(-affinity, 0) - resistance.log)
     current = float(-np.sign(affinity) * np.expm1(-abs(affinity)) * larger_flux)
     scale = max(abs(current), 0.1 * float(np.exp(-resistance.log)), 1e-290)
     slopes = -current * by_log_resistance
     slopes[0] -= np.exp(-affinity - resistance.log)
-    if objective == "current":
-        return Response(current, scale, affinity, action, slopes[0], slopes[1], slopes[2])
+    value, by_load = current, 0.0
     if objective == "power":
         slopes *= load
-        scale *= abs(load) or 1.0
-        return Response(
-            load * current, scale, affinity, action, slopes[0], slopes[1], slopes[2], current
-        )
-    sign = -1.0 if objective == "forward-entropy-production" and affinity < 0 else 1.0
-    slopes *= sign * affinity
-    slopes[0] -= sign * current
-    scale *= max(abs(affinity), 0.1)
-    return Response(
-        sign * current * affinity, scale, affinity, action, slopes[0], slopes[1], slopes[2]
-    )
+        value, scale, by_load = load * current, scale * (abs(load) or 1.0), current
+    elif objective != "current":
+        sign = -1.0 if objective == "forward-entropy-production" and affinity < 0 else 1.0
+        slopes *= sign * affinity
+        slopes[0] -= sign * current
+        value, scale = sign * current * affinity, scale * max(abs(affinity), 0.1)
+    return Response(value, scale, affinity, action, slopes[0], slopes[1], slopes[2], by_load)

@@ -1,7 +1,5 @@
 """Turn what a search found into an engine: a short table, with true jumps and no staircases."""
 
-from __future__ import annotations
-
 from itertools import pairwise
 
 import numpy as np

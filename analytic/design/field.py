@@ -4,8 +4,6 @@ Spectral projected gradients (Barzilai–Borwein steps, a non-monotone line sear
 augmented Lagrangian, whose one constraint is that the affinity is not negative.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np
@@ -72,20 +70,20 @@ class GridSearch:
     def _spread(self, per_cell: Array) -> Array:
         return np.convolve(per_cell, [0.5, 0.5]) if self.smooth else per_cell
 
-    def evaluate(self, x: Array, multiplier: float = 0.0, firmness: float = 0.0) -> _Point:
+    def evaluate(self, x: Array, multiplier: float = 0.0, augmentation: float = 0.0) -> _Point:
         y, scalars = x[:-2], x[-2:]
         inside = (y[1:] + y[:-1]) / 2 if self.smooth else y
         response = self.problem.respond(self.width, self.rise, inside, scalars)
-        coldness = np.exp(-inside)
+        beta = np.exp(-inside)
         penalty = self.admissible.penalty(y)
         value = merit = response.value - penalty
         by_y = response.by_log_temperature(self.problem.engine.a)
         pull = 0.0
-        if firmness:
-            pull = max(0.0, multiplier - firmness * (response.affinity - self.margin))
-            merit -= pull * (pull / firmness) / 2
-            by_y = by_y + pull * (scalars[0] * self.rise + scalars[1] * self.width) * coldness
-        by_rise = (response.by_action - pull) * coldness
+        if augmentation:
+            pull = max(0.0, multiplier - augmentation * (response.affinity - self.margin))
+            merit -= pull * (pull / augmentation) / 2
+            by_y = by_y + pull * (scalars[0] * self.rise + scalars[1] * self.width) * beta
+        by_rise = (response.by_action - pull) * beta
         by_scalars = [by_rise @ self.rise, by_rise @ self.width + response.by_load]
         gradient = np.append(self._spread(by_y), by_scalars)
         # At a high barrier or in SI units the objective can be lost in the penalty's rounding.
@@ -101,14 +99,14 @@ class GridSearch:
         """How far a projected step along the relative gradient moves: 0 at a KKT point."""
         return float(np.abs(self._step(point, point.scale) - point.x).max())
 
-    def _ascend(self, x: Array, multiplier: float, firmness: float, steps: int) -> _Point:
-        point = best = self.evaluate(x, multiplier, firmness)
+    def _ascend(self, x: Array, multiplier: float, augmentation: float, steps: int) -> _Point:
+        point = best = self.evaluate(x, multiplier, augmentation)
         curvature, merits = point.scale, [point.merit]
         for count in range(steps):
             if count % 4 == 0 and self.residual(point) < TOLERANCE / 4:
                 return point
             for _ in range(40):
-                trial = self.evaluate(self._step(point, curvature), multiplier, firmness)
+                trial = self.evaluate(self._step(point, curvature), multiplier, augmentation)
                 move = trial.x - point.x
                 distance = float(self.mass @ move**2)
                 rounding = 1e-13 * (point.scale + abs(point.merit))
@@ -143,14 +141,14 @@ class GridSearch:
 
     def _ascend_forwards(self, x: Array, multiplier: float, steps: int) -> tuple[_Point, float]:
         point = self.evaluate(x)
-        firmness = 10 * (point.scale + abs(point.value)) / (1 + x[-2]) ** 2
+        augmentation = 10 * (point.scale + abs(point.value)) / (1 + x[-2]) ** 2
         violation = np.inf
         for _ in range(12):
-            point = self._ascend(point.x, multiplier, firmness, steps // 3)
+            point = self._ascend(point.x, multiplier, augmentation, steps // 3)
             multiplier, before = point.multiplier, violation
             violation = abs(point.affinity - self.margin) if multiplier > 0 else 0.0
             if violation < TOLERANCE / 4:
                 break
             if violation > before / 5:
-                firmness *= 5
+                augmentation *= 5
         return point, violation

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from analytic.design.balance import barrier_balance, cycle_efficiency
-from analytic.design.candidate import Candidate, objective_scale, objective_value
+from analytic.design.candidate import Candidate, objective_value
 from analytic.design.compensation import Compensation, best_compensation
 from analytic.design.curves import profile_rows
+from analytic.design.notes import at_stall, design_notes, input_notes
 from analytic.design.optimum import Optimum, ProfileRows
 from analytic.design.problem import FEWEST_CELLS, MOST_CELLS, OBJECTIVES, VARIABLES, Problem
 from analytic.design.scalars import best_scalars
@@ -19,7 +20,7 @@ from heatengine.results import Progress, in_words
 
 DEFAULT_CELLS = 1000
 _UNDERFLOW = 1e-250
-_MANY_JUMPS = 32
+_FIELDS = ("potential", "temperature", "load", "convention", "length", "friction", "boltzmann")
 
 
 def optimize(
@@ -42,6 +43,7 @@ def optimize(
     affinity that is not negative. A barrier or load that varies is not negative. The search is
     deterministic, and every value reported is the exact one for the engine returned.
     """
+    engine.require_support("the optimiser", _FIELDS)
     names = [name for name in over.split(",") if name.strip()] if isinstance(over, str) else over
     chosen = {known_name("over", name, VARIABLES) for name in names}
     if "temperature" not in chosen and (hot is not None or cold is not None):
@@ -76,7 +78,8 @@ def optimize(
     value = objective_value(solution, problem.objective)
     penalised = value - problem.smoothness * found.penalty
     _require_meaningful(problem, solution, penalised)
-    working = not _at_stall(solution) and found.engine.load > 0
+    working = not at_stall(solution) and found.engine.load > 0
+    notes = [*design_notes(problem, solution), *input_notes(problem, engine, found.engine)]
     return Optimum(
         engine=found.engine,
         problem=problem,
@@ -90,36 +93,8 @@ def optimize(
         cycle_efficiency=cycle_efficiency(found.engine) if working else None,
         balance=barrier_balance(solution, problem.objective) if "barrier" in chosen else None,
         compensation=compensation,
-        notes=(
-            *found.notes,
-            *_remarks(problem, solution),
-            *_input_notes(problem, engine, found.engine),
-        ),
+        notes=(*found.notes, *notes),
     )
-
-
-def _at_stall(solution: Solution) -> bool:
-    """Whether no forward drive is left. A weak engine has little at any load, and is not stalled.
-
-    On a coarse grid, a search held to forward designs stops a little short of the stall force.
-    """
-    nearly = solution.engine.load > 0.99 * solution.stall_force
-    return solution.affinity <= (1e-3 if nearly else 1e-4)
-
-
-def _input_notes(problem: Problem, given: Engine, best: Engine) -> list[str]:
-    """What was made of the user's shapes, as far as it still holds for the optimum."""
-    notes = [note for note in given.notes if note in best.notes]
-    if (
-        "barrier" in problem.over
-        and "temperature" not in problem.over
-        and given.frozen() is not given
-    ):
-        notes.append(
-            f"T(x) is held fixed as the barrier varies. It is the compensating profile of the "
-            f"barrier given, {given.barrier:.6g}, and does not follow the new one."
-        )
-    return notes
 
 
 def _with_shape(engine: Engine) -> Engine:
@@ -166,49 +141,3 @@ def _require_meaningful(problem: Problem, solution: Solution, penalised: float) 
             "particle trapped by an endless one. Use a smaller positive load, wider temperature "
             "bounds or less smoothness."
         )
-
-
-def _remarks(problem: Problem, solution: Solution) -> list[str]:
-    engine, remarks = solution.engine, []
-    if problem.objective == "efficiency":
-        if solution.stall_force <= 0:
-            remarks.append("This optimum is not an engine: it holds no load.")
-        elif solution.affinity < 0:
-            remarks.append(
-                f"The efficiency is taken at the stall force, {solution.stall_force:.6g}. The "
-                f"load of {engine.load:g} is more than that, and drags the particle backwards."
-            )
-    elif problem.forward_only and _at_stall(solution):
-        remarks.append("This optimum is at stall: the limit of an engine, which does no work.")
-    elif solution.affinity < 0 and engine.load >= 0:
-        advice = " Ask for forward only to exclude that." * (problem.objective != "current")
-        remarks.append(f"This optimum is not an engine: it runs backwards.{advice}")
-    elif solution.power < 0:
-        remarks.append("This optimum is not an engine: the load pushes it along.")
-    elif solution.affinity < 0:
-        remarks.append(
-            "This optimum lifts its negative load by running backwards, so its current, stall "
-            "force and efficiency are negative. Mirror it for those of its own direction."
-        )
-    remarks += [
-        f"The best {name} is 0, the least allowed."
-        for name in ("barrier", "load")
-        if name in problem.over and getattr(engine, name) == 0
-    ]
-    jumps = len(engine.thermal_energy.jumps()[0])
-    if "temperature" in problem.over and jumps > _MANY_JUMPS:
-        remarks.append(
-            f"This profile has {jumps} jumps, and none much simpler came near it. It will be slow "
-            "to simulate. If it follows noise in the potential, set a smoothness."
-        )
-    swamping = 100 * objective_scale(solution, problem.objective) * engine.length
-    if problem.smoothness * problem.floor**2 > swamping:
-        remarks.append(
-            f"The penalty outweighs the {in_words(problem.objective)} a hundredfold. The "
-            "smoothness has the units of the objective times a length, so it may be too large."
-        )
-    if problem.fixed_ends and not problem.smoothness:
-        remarks.append(
-            "Fixed ends change nothing without a smoothness, since T may jump just inside them."
-        )
-    return remarks

@@ -1,7 +1,5 @@
 """The result of an optimisation."""
 
-from __future__ import annotations
-
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
@@ -28,36 +26,61 @@ class ProfileRows:
 
 @dataclass(frozen=True, eq=False)
 class Optimum(Result, kind="optimum"):
-    """The best design found. `engine` is that design, and `solution` its exact stationary state."""
+    """The best design found.
+
+    Attributes:
+        engine: That design, an engine like any other.
+        problem: What was asked: the starting `engine`, the `objective`, `over` and the constraints.
+        value: The exact objective of the design.
+        penalised_value: That value less smoothness × ∫(∂ ln T/∂x)² dx.
+        starting_value: The objective of the engine that was given.
+        kkt_residual: How far a projected step along the relative gradient would still move the
+            design. It is 0 where the Karush–Kuhn–Tucker conditions hold.
+        converged: Whether that residual is below 1e-6.
+        solution: The exact stationary state of the design.
+        temperature: Its T(x) as `x` and `values`, linear between them. A repeated x is a jump.
+        cycle_efficiency: Work over the total climb of U at the design's load, or None if it
+            lifts no load.
+        balance: If the barrier varied and a current flows: `drive_gain` and `resistance_rise`,
+            which are equal at an interior optimum, `curvature`, `activation_estimate` and
+            `onset_barrier`.
+        compensation: For the Shannon entropy over the temperature with a > 0: the best `offset` T₀
+            of T₀ − U/a, whether the bounds `clipped` it, and its `shannon_entropy`.
+        notes: Whether the design is no engine, sits at stall or at a bound, or was simplified.
+    """
 
     engine: Engine
     problem: Problem = field(repr=False)
     value: float
     penalised_value: float
-    starting_value: float  # the objective of the engine that was given
+    starting_value: float
     kkt_residual: float
     converged: bool
     solution: Solution = field(repr=False)
     temperature: ProfileRows = field(repr=False)
-    cycle_efficiency: float | None  # work over climb at this load, if it is an engine
+    cycle_efficiency: float | None
     balance: BarrierBalance | None
     compensation: Compensation | None = field(repr=False)
     notes: tuple[str, ...]
 
     @property
     def objective(self) -> str:
+        """The name of what was maximised."""
         return self.problem.objective
 
     @property
     def barrier(self) -> float:
+        """The design's barrier."""
         return self.engine.barrier
 
     @property
     def load(self) -> float:
+        """The design's load."""
         return self.engine.load
 
     @property
     def efficiency_at_max_power(self) -> float | None:
+        """`cycle_efficiency` if the power was maximised, and otherwise None."""
         return self.cycle_efficiency if self.objective == "power" else None
 
     def _scalars(self) -> dict[str, Any]:
@@ -110,6 +133,7 @@ class Optimum(Result, kind="optimum"):
                 "better one may be near. Try another number of cells, or some smoothness.",
             )
         grids = [self._design_grid(name), *self._profile_grids(), *self._balance_grids()]
+        notes.append(f"Engine at the start: {self.problem.engine.describe()}.")
         return Summary(headline, grids, notes)
 
     @property

@@ -1,7 +1,5 @@
 """A design problem: what is asked, whether it has an answer, and its natural units."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from functools import cached_property
@@ -36,12 +34,6 @@ class Problem:
     cold: float
 
     def __post_init__(self) -> None:
-        self._check_settings()
-        reason = self._why_no_optimum()
-        if reason:
-            raise InputError(reason)
-
-    def _check_settings(self) -> None:
         if not self.over:
             raise InputError(f"over is empty. Name one or more of {', '.join(VARIABLES)}.")
         if not 0 <= self.smoothness < math.inf:
@@ -60,6 +52,8 @@ class Problem:
                 f"hot is {self.hot:g} and cold is {self.cold:g}, which leaves no temperatures to "
                 "choose from. Give bounds with 0 < cold < hot."
             )
+        if reason := self._why_no_optimum():
+            raise InputError(reason)
 
     def _why_no_optimum(self) -> str | None:
         objective, over, load = self.objective, self.over, self.engine.load

@@ -1,7 +1,5 @@
 """The best barrier and load for a given temperature profile, from the exact derivatives."""
 
-from __future__ import annotations
-
 from itertools import product
 
 import numpy as np
@@ -18,7 +16,7 @@ from heatengine.shapes.curve import Array
 _NO_DRIVE = 1e-12  # a stall force below this, per unit of barrier, is rounding
 
 
-class _Plane:
+class _BarrierAndLoad:
     """Coordinates in which every constraint is a bound: the barrier, and load over stall force."""
 
     def __init__(self, problem: Problem) -> None:
@@ -77,7 +75,7 @@ class _Plane:
 
 
 def best_scalars(problem: Problem) -> Candidate:
-    plane = _Plane(problem)
+    plane = _BarrierAndLoad(problem)
     x = plane.scan()
     scale = objective_scale(solve(plane.engine(x)), problem.objective)
 

@@ -1,7 +1,5 @@
 """The global search over temperature profiles: many starts on a coarse grid, the best refined."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +8,7 @@ from analytic.design import curves
 from analytic.design.candidate import Candidate
 from analytic.design.field import Field, GridSearch
 from analytic.design.problem import TOLERANCE, Problem
-from analytic.design.steps import Steps, Switching
+from analytic.design.steps import Steps, SwitchSearch
 from analytic.overdamped.stationary import solve
 from heatengine.errors import InputError
 from heatengine.results import Progress
@@ -24,7 +22,7 @@ _MOST_SWITCHES = 32
 
 def best_profile(problem: Problem, progress: Progress) -> Candidate:
     progress(0.0, "scanning hot and cold bands")
-    coarse = Switching(problem, _COARSE_CELLS)
+    coarse = SwitchSearch(problem, _COARSE_CELLS)
     scalars = _starting_scalars(problem, coarse)
     band = coarse.best_band(scalars)
     field = _best_field(problem, _starts(problem, band, scalars), progress)
@@ -34,7 +32,7 @@ def best_profile(problem: Problem, progress: Progress) -> Candidate:
     return _simplest(problem, field, band)
 
 
-def _starting_scalars(problem: Problem, switching: Switching) -> Array:
+def _starting_scalars(problem: Problem, switching: SwitchSearch) -> Array:
     """A barrier and load at which the plainest engine runs forwards, to start from."""
     edges = switching.grid
     width, rise = np.diff(edges), np.diff(problem.shape(edges))
@@ -85,19 +83,19 @@ def _best_field(problem: Problem, starts: list[Field], progress: Progress) -> Fi
     for index, start in enumerate(starts):
         progress(0.1 + 0.4 * index / len(starts), f"start {index + 1} of {len(starts)}")
         found.append(grid.climb(start, 90))
-    found = _leaders(problem, found, 2)
+    found = _best_distinct(problem, found, 2)
     needs_curve = problem.smoothness > 0 or problem.objective == "shannon-entropy"
     while True:
         cells = min(3 * cells, problem.cells)
         progress(0.5 + 0.3 * cells / problem.cells, f"refining on {cells} cells")
         grid, last = GridSearch(problem, cells), cells == problem.cells
         steps = 6000 if last and needs_curve else 240
-        found = _leaders(problem, [grid.climb(field, steps) for field in found], 1)
+        found = _best_distinct(problem, [grid.climb(field, steps) for field in found], 1)
         if last:
             return found[0]
 
 
-def _leaders(problem: Problem, fields: list[Field], count: int) -> list[Field]:
+def _best_distinct(problem: Problem, fields: list[Field], count: int) -> list[Field]:
     """The best few that differ. Under the constraint, one that runs backwards comes last."""
 
     def rank(field: Field) -> tuple[bool, float]:
@@ -127,7 +125,7 @@ def _as_curve(problem: Problem, field: Field) -> Candidate:
 
 def _simplest(problem: Problem, field: Field, band: Steps) -> Candidate:
     """The profile with the fewest switches that comes near enough to the best one found."""
-    switching = Switching(problem, problem.cells)
+    switching = SwitchSearch(problem, problem.cells)
     starts = [replace(band, scalars=field.scalars)]
     from_grid = switching.from_field(field)
     if len(from_grid.switches) <= _MOST_SWITCHES:

@@ -59,7 +59,7 @@ class _Slopes:
     down: Array
 
 
-class Switching:
+class SwitchSearch:
     def __init__(self, problem: Problem, cells: int) -> None:
         self.problem = problem
         self.knots = np.asarray(problem.engine.potential_energy.knots)

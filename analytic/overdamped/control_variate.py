@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from analytic.overdamped.integrals import Ring
+from analytic.overdamped.integrals import ActionIntegrals
 from analytic.overdamped.panels import cut, even_edges
 from analytic.overdamped.quadrature import interpolate
 from heatengine.engine import Engine
@@ -17,7 +17,7 @@ def optimal_weight(engine: Engine) -> tuple[Array, Array]:
 
     The slope is meant to be read linearly between points. A fraction is repeated where T jumps.
     """
-    ring = Ring(cut(engine, even_edges(1)), engine.a)
+    ring = ActionIntegrals(cut(engine, even_edges(1)), engine.a)
     log_slope = (engine.a - 1) * ring.log_temperature + ring.log_behind()
     at_nodes = np.exp(log_slope - log_slope.max())
 

@@ -6,8 +6,6 @@ each derivative is then a product or one integral. docs/theory.md derives the fo
 """
 
 import math
-from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,11 +13,11 @@ from numpy.typing import ArrayLike
 from analytic.overdamped.integrals import State, stationary_state
 from analytic.overdamped.panels import Panels
 from analytic.overdamped.quadrature import interpolate
+from analytic.overdamped.results import Gradient, as_fractions
 from analytic.overdamped.stall import stall
-from analytic.overdamped.stationary import MOST_BINS, as_fractions, log_drive, safe_exp
+from analytic.overdamped.stationary import MOST_BINS, log_drive, safe_exp
 from heatengine.checks import known_name, whole_number
 from heatengine.engine import Engine, require_engine
-from heatengine.results import Result, Summary, TextTable
 from heatengine.shapes.curve import Array
 
 OBJECTIVES = (
@@ -32,55 +30,33 @@ OBJECTIVES = (
     "stall-force",
 )
 _AT_STALL = ("efficiency", "stall-force")
-
-
-@dataclass(frozen=True, eq=False)
-class Gradient(Result, kind="gradient"):
-    """A functional derivative: a small change δT(x) changes the objective by ∫ values δT dx."""
-
-    engine: Engine
-    objective: str
-    x: Array
-    values: Array
-
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "engine": self.engine.to_dict(),
-            "objective": self.objective,
-            "x": self.x.tolist(),
-            "values": self.values.tolist(),
-        }
-
-    def records(self) -> list[dict[str, Any]]:
-        pairs = zip(self.x.ravel().tolist(), self.values.ravel().tolist(), strict=True)
-        return [{"x": x, "gradient": value} for x, value in pairs]
-
-    def summary(self) -> Summary:
-        x, values = self.x.ravel(), self.values.ravel()
-        shown = range(0, len(x), max(1, len(x) // 10))
-        rows = [(f"{x[i]:.4g}", f"{values[i]:+.6g}") for i in shown]
-        return Summary(
-            self.engine.describe(),
-            [TextTable(f"δ({self.objective})/δT(x)", ("x", "gradient"), rows)],
-            ["Heating raises the objective where the gradient is positive."],
-        )
+_FIELDS = ("potential", "temperature", "load", "convention", "length", "friction", "boltzmann")
 
 
 def temperature_gradient(
     engine: Engine, objective: str, x: ArrayLike | None = None, cells: int = 400
 ) -> Gradient:
-    """δ(objective)/δT(x) at the positions x, or else at the centres of `cells` equal cells.
+    """δ(objective)/δT(x), the response of an objective to heating at x.
 
     At a jump of T or a kink of U the value is the limit from the right.
+
+    Args:
+        engine: The engine at which to take the derivative.
+        objective: "efficiency", "current", "power", "entropy-production", "shannon-entropy",
+            "affinity" or "stall-force".
+        x: The positions. By default, the centres of equal cells.
+        cells: The number of those cells.
+
+    Returns:
+        `x` and `values`. A small change δT(x) changes the objective by ∫ values δT dx.
     """
-    require_engine(engine)
-    objective = known_name("objective", objective, OBJECTIVES)
+    objective = _checked(engine, objective)
     if x is None:
         cells = whole_number("cells", cells, 1, MOST_BINS)
         x = (np.arange(cells) + 0.5) / cells * engine.length
     s = as_fractions(x, engine.length)
     state = stationary_state(engine)
-    panels = state.ring.panels
+    panels = state.action.panels
     if objective in _AT_STALL:
         at_nodes = _gradient_at_stall(engine, panels, objective)
     else:
@@ -91,13 +67,21 @@ def temperature_gradient(
 
 
 def barrier_derivative(engine: Engine, objective: str) -> float:
-    """d(objective)/d(barrier), scaling the potential's shape, at fixed T(x) and load."""
-    require_engine(engine)
-    objective = known_name("objective", objective, OBJECTIVES)
+    """d(objective)/d(barrier), scaling the potential's shape, at fixed T(x) and load.
+
+    Args:
+        engine: The engine at which to take the derivative.
+        objective: "efficiency", "current", "power", "entropy-production", "shannon-entropy",
+            "affinity" or "stall-force".
+
+    Returns:
+        The exact derivative, per unit of energy.
+    """
+    objective = _checked(engine, objective)
     if objective == "efficiency":
         return 0.0  # the work and the climb both scale with the barrier
     state = stationary_state(engine)
-    panels = state.ring.panels
+    panels = state.action.panels
     # A flat potential has lost its shape, which only a description with a barrier can restore.
     shaped = engine if engine.barrier > 0 else engine.frozen().override({"potential.barrier": 1.0})
     shape = shaped.potential_energy.slope(panels.nodes.ravel()) / shaped.barrier
@@ -108,25 +92,39 @@ def barrier_derivative(engine: Engine, objective: str) -> float:
 
 
 def load_derivative(engine: Engine, objective: str) -> float:
-    """d(objective)/d(load), at fixed T(x) and barrier."""
-    require_engine(engine)
-    objective = known_name("objective", objective, OBJECTIVES)
+    """d(objective)/d(load), at fixed T(x) and barrier.
+
+    Args:
+        engine: The engine at which to take the derivative.
+        objective: "efficiency", "current", "power", "entropy-production", "shannon-entropy",
+            "affinity" or "stall-force".
+
+    Returns:
+        The exact derivative, per unit of force.
+    """
+    objective = _checked(engine, objective)
     if objective in _AT_STALL:
         return 0.0
     state = stationary_state(engine)
-    panels = state.ring.panels
+    panels = state.action.panels
     change = panels.integral(_response(engine, state, objective)[1] / panels.temperature)
     if objective == "power":
         change += _current(engine, state)[0]
     return change * engine.length
 
 
+def _checked(engine: Engine, objective: str) -> str:
+    require_engine(engine)
+    engine.require_support("the exact derivative", _FIELDS)
+    return known_name("objective", objective, OBJECTIVES)
+
+
 def _gradient_at_stall(engine: Engine, panels: Panels, objective: str) -> Array:
     """δW = ∮(V′ + W) δT/T² ds / ∮ds/T for the work W, and the climb grows by uphill × δW."""
     stalled = stall(engine, panels)
     slope = engine.potential_energy.slope(panels.nodes.ravel()).reshape(panels.nodes.shape)
-    coldness = 1 / panels.temperature
-    work = (slope + stalled.work) * coldness * (coldness / panels.integral(coldness))
+    beta = 1 / panels.temperature
+    work = (slope + stalled.work) * beta * (beta / panels.integral(beta))
     if objective == "stall-force":
         return work / engine.length
     if stalled.climb == 0:
@@ -136,9 +134,9 @@ def _gradient_at_stall(engine: Engine, panels: Panels, objective: str) -> Array:
 
 def _current(engine: Engine, state: State) -> tuple[float, float]:
     """J, and ∂J/∂A at fixed R."""
-    affinity = state.ring.affinity
+    affinity = state.action.affinity
     log_conductance = (
-        math.log(state.ring.energy_unit / engine.friction)
+        math.log(state.action.energy_unit / engine.friction)
         - 2 * math.log(engine.length)
         - state.log_resistance
     )
@@ -148,7 +146,7 @@ def _current(engine: Engine, state: State) -> tuple[float, float]:
 
 def _response(engine: Engine, state: State, objective: str) -> Array:
     """Two stacked fields: the objective changes by ∮(first × δ ln T + second × δΦ′) ds."""
-    log_density, affinity = state.log_density, state.ring.affinity
+    log_density, affinity = state.log_density, state.action.affinity
     of_affinity = np.stack((np.zeros_like(log_density), -np.ones_like(log_density)))
     if objective == "affinity":
         return of_affinity
@@ -156,7 +154,7 @@ def _response(engine: Engine, state: State, objective: str) -> Array:
     if objective == "shannon-entropy":
         # δS = −∮(ln P + S) δ(RP)/R. The shift keeps the weight positive, so it has a logarithm.
         shift = log_density.max() + 1
-        entropy = -state.ring.panels.integral(np.exp(log_density) * log_density)
+        entropy = -state.action.panels.integral(np.exp(log_density) * log_density)
         shifted = _weighted_response(state, np.log(shift - log_density))
         return shifted - (shift + entropy) * of_log_resistance
     current, per_affinity = _current(engine, state)
@@ -174,10 +172,10 @@ def _weighted_response(state: State, log_weight: Array | float) -> Array:
     That is a double integral over paths from x to a place y less than a period ahead. T enters at
     both ends of a path, and Φ′(s) enters every path that passes over s.
     """
-    ring = state.ring
+    action = state.action
     starting = np.exp(state.log_density + log_weight)
-    log_ending = (ring.a - 1) * ring.log_temperature + ring.log_behind(log_weight)
+    log_ending = (action.a - 1) * action.log_temperature + action.log_behind(log_weight)
     ending = np.exp(log_ending - state.log_resistance)
-    over_seam = math.exp(ring.log_across_seam(log_weight) - state.log_resistance)
-    passing = over_seam + ring.panels.running(starting - ending)
-    return np.stack(((ring.a - 1) * ending - ring.a * starting, passing))
+    over_seam = math.exp(action.log_across_seam(log_weight) - state.log_resistance)
+    passing = over_seam + action.panels.running(starting - ending)
+    return np.stack(((action.a - 1) * ending - action.a * starting, passing))

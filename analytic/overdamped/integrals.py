@@ -9,6 +9,7 @@ Both are held as logarithms and built from sums of positive terms only, so nothi
 cancels however high the barrier.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,10 +18,8 @@ from analytic.overdamped.panels import Panels, cut, even_edges, parts_for, refin
 from heatengine.engine import Engine
 from heatengine.shapes.curve import Array
 
-_EPSILON = float(np.finfo(float).eps)
 
-
-class Ring:
+class ActionIntegrals:
     """The action on a set of panels, and integrals against its exponential."""
 
     def __init__(self, panels: Panels, a: float) -> None:
@@ -32,7 +31,7 @@ class Ring:
         steps = panels.each(rate)
         self._action = running_sum(steps)  # at the edges
         self._rise = (rate @ panels.rule.head) * panels.widths[:, None]  # from a panel's left edge
-        self.rounding = 4 * _EPSILON * float(np.abs(steps).sum())
+        self.rounding = 4 * math.ulp(1) * float(np.abs(steps).sum())
         # Rounding alone must not give an engine in equilibrium a direction.
         self.affinity = -float(self._action[-1]) if abs(self._action[-1]) > self.rounding else 0.0
 
@@ -91,7 +90,7 @@ def _log_sums(log_terms: Array) -> Array:
 class State:
     """The stationary state at the nodes, in units of the length and of the largest k_B T."""
 
-    ring: Ring
+    action: ActionIntegrals
     log_density: Array
     log_resistance: float
 
@@ -100,14 +99,14 @@ def stationary_state(engine: Engine, bins: int = 1) -> State:
     """P = T^(−a) ahead / R, on panels fine enough for ln P and 1/P as well."""
     panels = cut(engine, even_edges(bins))
     while True:
-        ring = Ring(panels, engine.a)
-        log_ahead = ring.log_ahead()
+        action = ActionIntegrals(panels, engine.a)
+        log_ahead = action.log_ahead()
         # Beside a large jump of T the density all but vanishes, in a layer that neither U nor T
         # shows. It appears only in the solution.
-        parts = parts_for(panels, panels.rule.roughness(log_ahead), 64 * ring.rounding)
+        parts = parts_for(panels, panels.rule.roughness(log_ahead), 64 * action.rounding)
         if parts.max() == 1:
             break
         panels = refine(engine, panels, parts)
-    log_density = log_ahead - engine.a * ring.log_temperature
-    log_resistance = ring.log_integral(log_density)
-    return State(ring, log_density - log_resistance, log_resistance)
+    log_density = log_ahead - engine.a * action.log_temperature
+    log_resistance = action.log_integral(log_density)
+    return State(action, log_density - log_resistance, log_resistance)

@@ -9,13 +9,13 @@ from heatengine.engine import Engine
 from heatengine.errors import InputError
 from heatengine.shapes.curve import Array
 
+EPSILON = float(np.finfo(float).eps)
 LARGEST_ACTION = 1e6
 """The limit on ∮|U′|/T dx. Time and memory grow in proportion to it, and so does rounding."""
 
 _FEWEST_PANELS = 32
 _SPARE_NODES = 12_000_000
 _NODES_PER_KNOT = 24
-_EPSILON = float(np.finfo(float).eps)
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,12 +93,12 @@ def refine(engine: Engine, panels: Panels, parts: Array) -> Panels:
 def parts_for(panels: Panels, roughness: Array, noise: Array | float) -> Array:
     """Into how many parts to split each panel, for a function of this relative roughness."""
     # Positions are rounded too, so a very narrow panel can never look smooth.
-    allowed = panels.rule.tolerance + noise + 16 * _EPSILON / panels.widths
+    allowed = panels.rule.tolerance + noise + 16 * EPSILON / panels.widths
     excess = roughness / allowed
     if excess.max() <= 1:
         return np.ones_like(excess)
     parts = np.clip(np.ceil(excess ** (3 / panels.rule.order / 2)), 2, 8)
-    return np.where((excess > 1) & (panels.widths > 64 * _EPSILON), parts, 1.0)
+    return np.where((excess > 1) & (panels.widths > 64 * EPSILON), parts, 1.0)
 
 
 def _sample(engine: Engine, rule: Rule, edges: Array) -> Panels:
@@ -121,9 +121,9 @@ def _sample(engine: Engine, rule: Rule, edges: Array) -> Panels:
 
 def _parts_needed(engine: Engine, panels: Panels) -> Array:
     rule = panels.rule
-    coldness = 1 / panels.temperature
+    beta = 1 / panels.temperature
     with np.errstate(over="ignore"):
-        rate = panels.slope * coldness
+        rate = panels.slope * beta
     steepness = np.abs(rate)
     mean_steepness = steepness @ rule.weights
     action = float(mean_steepness @ panels.widths)
@@ -133,12 +133,12 @@ def _parts_needed(engine: Engine, panels: Panels) -> Array:
             f"exact solver's limit is {LARGEST_ACTION:.0e}. Check that barrier, load × length and "
             "boltzmann × temperature are in the same unit of energy."
         )
-    mean_coldness = coldness @ rule.weights
+    mean_beta = beta @ rule.weights
     roughness = np.maximum(
-        rule.roughness(coldness) / mean_coldness, rule.roughness(rate) / (1 + mean_steepness)
+        rule.roughness(beta) / mean_beta, rule.roughness(rate) / (1 + mean_steepness)
     )
     # A cold spot computed as a difference of hot numbers carries their rounding.
-    noise = np.minimum(8 * _EPSILON * panels.temperature.max() * mean_coldness, 1e-6)
+    noise = np.minimum(8 * EPSILON * panels.temperature.max() * mean_beta, 1e-6)
     steep = np.ceil(mean_steepness * panels.widths / rule.span)
-    steep = np.where(panels.widths > 4 * _EPSILON * steep, steep, 1.0)
+    steep = np.where(panels.widths > 4 * EPSILON * steep, steep, 1.0)
     return np.maximum(parts_for(panels, roughness, noise), steep)

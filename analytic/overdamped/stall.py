@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analytic.overdamped.panels import Panels
+from analytic.overdamped.panels import EPSILON, Panels
 from heatengine.engine import Engine
 from heatengine.shapes.curve import Array
 
@@ -29,12 +29,12 @@ def stall(engine: Engine, panels: Panels) -> Stall:
     # Taking the load back off panels.slope would lose a small barrier under a large load.
     places = np.concatenate(([0.0], panels.nodes.ravel(), [1.0]))
     slope = potential.slope(places)
-    coldness = 1 / panels.temperature
-    steps = panels.each(slope[1:-1].reshape(coldness.shape) * coldness)
+    beta = 1 / panels.temperature
+    steps = panels.each(slope[1:-1].reshape(beta.shape) * beta)
     pull = -float(steps.sum())
-    if abs(pull) <= 4 * np.finfo(float).eps * np.abs(steps).sum():
+    if abs(pull) <= 4 * EPSILON * np.abs(steps).sum():
         pull = 0.0
-    work = pull / panels.integral(coldness)
+    work = pull / panels.integral(beta)
 
     turns = _turning_points(engine, places, slope + work, work)
     points = np.concatenate((panels.edges, turns))

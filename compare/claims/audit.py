@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from compare.claims import barriers, quasistatic, shapes, stationary, transport
-from compare.claims.bench import Bench
+from compare.claims.engines import Simulator
 from compare.claims.observations import Observation, Outcome, Statement, Status, status_of
 from heatengine.checks import known_name
 from heatengine.errors import Interrupted
@@ -19,13 +19,23 @@ from sde.seeds import derive_seed, resolve_seed
 STATEMENTS = {
     statement.id: statement
     for topic in (stationary, quasistatic, barriers, transport, shapes)
-    for statement in topic.STATEMENTS
+    for statement in vars(topic).values()
+    if isinstance(statement, Statement)
 }
 
 
 @dataclass(frozen=True)
 class Claim:
-    """A statement of the paper, and what the evidence makes of it."""
+    """A statement of the paper, and what the evidence makes of it.
+
+    Attributes:
+        id: The name that `claims` takes.
+        statement: What the paper says.
+        source: Where it says so.
+        status: "confirmed", "approximate", "refuted" or "not-found".
+        evidence: Each number found, with its `test` and `outcome`.
+        existence: Whether one sighting confirms it. Otherwise one failure refutes it.
+    """
 
     id: str
     statement: str
@@ -33,15 +43,6 @@ class Claim:
     status: Status
     evidence: tuple[Observation, ...]
     existence: bool
-    """Whether one sighting confirms it. Otherwise one failure refutes it."""
-
-    @classmethod
-    def of(cls, statement: Statement, bench: Bench) -> Claim:
-        evidence = tuple(statement.gather(bench))
-        status = status_of(evidence, existence=statement.existence)
-        return cls(
-            statement.id, statement.text, statement.source, status, evidence, statement.existence
-        )
 
     def heading(self) -> dict[str, Any]:
         return {
@@ -64,7 +65,13 @@ class Claim:
 
 @dataclass(frozen=True)
 class Audit(Result, kind="audit"):
-    """The claims that were tested. Index it by id for one `Claim`."""
+    """The claims that were tested. Index it by id for one `Claim`.
+
+    Attributes:
+        claims: For each claim its `id`, `statement`, `source`, `status` and `evidence`.
+        seed: The seed that repeats the audit.
+        show_evidence: Whether the summary lists every number.
+    """
 
     claims: tuple[Claim, ...]
     seed: int
@@ -111,7 +118,17 @@ def claims(
     threads: int | None = None,
     progress: Progress | None = None,
 ) -> Audit:
-    """Test the named claims, or all of them. A claim gets the same evidence either way."""
+    """Test the named claims, or all of them. A claim gets the same evidence either way.
+
+    Args:
+        *ids: The claims to test, such as "activation-order".
+        seed: Repeats an audit. By default one is drawn, and kept in the result.
+        threads: The number of threads, by default one for each core. It changes no number.
+        progress: Called with the fraction done and the id of the claim at hand.
+
+    Returns:
+        The status of each claim, with its evidence.
+    """
     ids = tuple(known_name("claim", id, STATEMENTS) for id in ids)
     seed, threads = resolve_seed(seed), limits.thread_count(threads)
     wanted = list(dict.fromkeys(ids or STATEMENTS))
@@ -120,7 +137,10 @@ def claims(
         for id in wanted:
             if progress:
                 progress(len(done) / len(wanted), id)
-            done.append(Claim.of(STATEMENTS[id], Bench(derive_seed(seed, id), threads)))
+            stated = STATEMENTS[id]
+            evidence = tuple(stated.gather(Simulator(derive_seed(seed, id), threads)))
+            status = status_of(evidence, existence=stated.existence)
+            done.append(Claim(id, stated.text, stated.source, status, evidence, stated.existence))
     except KeyboardInterrupt:
         raise Interrupted(Audit(tuple(done), seed) if done else None) from None
     return Audit(tuple(done), seed)

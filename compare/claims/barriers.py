@@ -9,17 +9,17 @@ import numpy as np
 from scipy.optimize import minimize, minimize_scalar
 
 from analytic.overdamped.stationary import solve
-from compare.claims.bench import PROFILES, Bench, paper_engine, with_barrier
+from compare.claims.engines import PROFILES, Simulator, paper_engine, with_barrier
+from compare.claims.formulas import PaperFormulas, activation_temperature
 from compare.claims.observations import (
     Observation,
-    Statement,
     above,
     at_most,
     context,
     equal,
     simulated_excess,
+    statement,
 )
-from compare.claims.printed import Printed, activation_temperature
 from heatengine.engine import Engine
 from sde.estimate import Estimate
 
@@ -43,22 +43,30 @@ def best_barrier(profile: str, load: float, objective: str = "current", hot: flo
     return with_barrier(engine, found.x)
 
 
-def barrier_balance(bench: Bench) -> Iterator[Observation]:
-    pairs = [Printed(best_barrier(*case)).barrier_terms() for case in product(PROFILES, _LOADS)]
+@statement(
+    "Sec. IV B", "At the best barrier, the gain in rectification K/(exp 𝒜 − 1) equals ∂ ln ℛ/∂U₀."
+)
+def barrier_balance(simulator: Simulator) -> Iterator[Observation]:
+    pairs = [
+        PaperFormulas(best_barrier(*case)).barrier_terms() for case in product(PROFILES, _LOADS)
+    ]
     yield equal("its two sides at the maximum of J, 3 profiles, loads 0 to 1", pairs, 1e-5)
     best = best_barrier("piecewise", 0.25)
-    peak = bench.current(best)
+    peak = simulator.current(best)
     for factor in (0.8, 1.2):
-        beside = bench.current(with_barrier(best, factor * best.barrier))
+        beside = simulator.current(with_barrier(best, factor * best.barrier))
         yield simulated_excess(f"J at the best barrier less J at {factor} of it", peak, beside)
 
 
-def power_balance(_bench: Bench) -> Iterator[Observation]:
+@statement(
+    "Sec. IV D", "At maximum power the barrier balance holds, and 1/f = M/(exp 𝒜 − 1) + ∂ ln ℛ/∂f."
+)
+def power_balance(_simulator: Simulator) -> Iterator[Observation]:
     barrier_sides, load_sides = [], []
     for name in PROFILES:
         best = _most_powerful(name)
-        barrier_sides.append(Printed(best).barrier_terms())
-        load_sides.append((Printed(best).load_cost(), 1 / best.load))
+        barrier_sides.append(PaperFormulas(best).barrier_terms())
+        load_sides.append((PaperFormulas(best).load_cost(), 1 / best.load))
     yield equal("the barrier balance at maximum power, 3 profiles", barrier_sides, 1e-4)
     yield equal("the load balance there", load_sides, 1e-4)
 
@@ -74,7 +82,10 @@ def _most_powerful(profile: str) -> Engine:
     return paper_engine(profile, barrier=found.x[0], load=found.x[1])
 
 
-def dissipation_barrier(bench: Bench) -> Iterator[Observation]:
+@statement(
+    "Sec. V B", "The barrier of greatest entropy production lies above that of greatest current."
+)
+def dissipation_barrier(simulator: Simulator) -> Iterator[Observation]:
     ratios = [
         best_barrier(name, load, "entropy_production", hot).barrier
         / best_barrier(name, load, "current", hot).barrier
@@ -84,12 +95,15 @@ def dissipation_barrier(bench: Bench) -> Iterator[Observation]:
     rates = []
     for objective in ("entropy_production", "current"):
         engine = best_barrier("piecewise", 0.25, objective)
-        current, affinity = bench.current(engine), solve(engine).affinity
+        current, affinity = simulator.current(engine), solve(engine).affinity
         rates.append(Estimate(current.value * affinity, current.error * affinity))
     yield simulated_excess("J·𝒜 at the higher barrier less J·𝒜 at the lower", *rates)
 
 
-def activation_order(_bench: Bench) -> Iterator[Observation]:
+@statement(
+    "Sec. IV C, Fig. 3", "T_act falls from the step to the exponential to the linear profile."
+)
+def activation_order(_simulator: Simulator) -> Iterator[Observation]:
     def scale(profile: str, hot: float) -> float:
         return activation_temperature(paper_engine(profile, hot=hot))
 
@@ -102,7 +116,10 @@ def activation_order(_bench: Bench) -> Iterator[Observation]:
         yield context(f"T_act at hot 2, {name}", scale(name, 2))
 
 
-def barrier_order(_bench: Bench) -> Iterator[Observation]:
+@statement(
+    "Sec. IV C", "The best barrier is highest for the step and lowest for the linear profile."
+)
+def barrier_order(_simulator: Simulator) -> Iterator[Observation]:
     for load in (0.0, 0.25):
         best = {name: best_barrier(name, load).barrier for name in PROFILES}
         for first, second in (PROFILES[:2], PROFILES[1:]):
@@ -110,7 +127,8 @@ def barrier_order(_bench: Bench) -> Iterator[Observation]:
             yield above(quantity, best[first] - best[second], 0)
 
 
-def activation_estimate(_bench: Bench) -> Iterator[Observation]:
+@statement("Sec. IV C", "The best barrier is about T_act. The paper offers this as a scale.")
+def activation_estimate(_simulator: Simulator) -> Iterator[Observation]:
     for name in PROFILES:
         best = best_barrier(name, 0.0)
         scale = activation_temperature(best)
@@ -121,7 +139,10 @@ def activation_estimate(_bench: Bench) -> Iterator[Observation]:
         yield context("share of the best current that T_act gives", share)
 
 
-def activation_prefactor(_bench: Bench) -> Iterator[Observation]:
+@statement(
+    "Sec. IV C", "In J = C U₀ exp(−U₀/T_act), the change of C with the barrier is negligible."
+)
+def activation_prefactor(_simulator: Simulator) -> Iterator[Observation]:
     # The estimate drops ∂ ln C/∂U₀ beside 1/U₀, so it needs ∂ ln C/∂ ln U₀ to be well below 1.
     for name in PROFILES:
         engine = paper_engine(name, load=0)
@@ -131,49 +152,3 @@ def activation_prefactor(_bench: Bench) -> Iterator[Observation]:
         )
         slope = (high - low) / math.log(1.01 / 0.99)
         yield at_most(f"∂ ln C/∂ ln U₀ at T_act, {name}, no load", abs(slope), 0.1, roughly=0.5)
-
-
-STATEMENTS = (
-    Statement(
-        "barrier-balance",
-        "Sec. IV B",
-        "At the best barrier, the gain in rectification K/(exp 𝒜 − 1) equals ∂ ln ℛ/∂U₀.",
-        barrier_balance,
-    ),
-    Statement(
-        "power-balance",
-        "Sec. IV D",
-        "At maximum power the barrier balance holds, and 1/f = M/(exp 𝒜 − 1) + ∂ ln ℛ/∂f.",
-        power_balance,
-    ),
-    Statement(
-        "dissipation-barrier",
-        "Sec. V B",
-        "The barrier of greatest entropy production lies above that of greatest current.",
-        dissipation_barrier,
-    ),
-    Statement(
-        "activation-order",
-        "Sec. IV C, Fig. 3",
-        "T_act falls from the step to the exponential to the linear profile.",
-        activation_order,
-    ),
-    Statement(
-        "barrier-order",
-        "Sec. IV C",
-        "The best barrier is highest for the step and lowest for the linear profile.",
-        barrier_order,
-    ),
-    Statement(
-        "activation-estimate",
-        "Sec. IV C",
-        "The best barrier is about T_act. The paper offers this as a scale.",
-        activation_estimate,
-    ),
-    Statement(
-        "activation-prefactor",
-        "Sec. IV C",
-        "In J = C U₀ exp(−U₀/T_act), the change of C with the barrier is negligible.",
-        activation_prefactor,
-    ),
-)

@@ -1,15 +1,16 @@
 """Observations, and the rule that turns them into the status of a claim."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 
 import numpy as np
 
+from compare.claims.engines import Simulator
 from compare.statistics import Verdict, judge, threshold
 from sde.estimate import Estimate
+
+Gather = Callable[[Simulator], Iterable["Observation"]]
 
 EXACT = 1e-9
 """The relative difference within which two exact calculations count as equal."""
@@ -39,7 +40,15 @@ class Outcome(StrEnum):
 
 @dataclass(frozen=True)
 class Observation:
-    """One number, the test that it faced, and how it fared. Only a simulated one has an error."""
+    """One number, the test that it faced, and how it fared. Only a simulated one has an error.
+
+    Attributes:
+        quantity: What was computed, in words.
+        value: The number found.
+        test: The condition that it had to meet. Empty if the number is only context.
+        outcome: "holds", "roughly", "fails" or "neutral".
+        error: One standard error, or None for an exact value.
+    """
 
     quantity: str
     value: float
@@ -119,7 +128,10 @@ class Statement:
     id: str
     source: str
     text: str
-    gather: Callable[..., Iterable[Observation]]
-    """Takes a `Bench`."""
-    existence: bool = False
-    """Whether it says that an effect can occur, rather than that a law always holds."""
+    gather: Gather
+    existence: bool  # whether it says that an effect can occur, rather than that a law always holds
+
+
+def statement(source: str, text: str, existence: bool = False) -> Callable[[Gather], Statement]:
+    """Decorate the calculation that tests a statement. Its name, with hyphens, is the id."""
+    return lambda test: Statement(test.__name__.replace("_", "-"), source, text, test, existence)

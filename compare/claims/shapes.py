@@ -10,15 +10,15 @@ from scipy.optimize import minimize, minimize_scalar
 from analytic.design.optimize import optimize
 from analytic.design.optimum import Optimum
 from analytic.overdamped.stationary import solve
-from compare.claims.bench import TOLERANCE, Bench, distance_between, paper_engine
+from compare.claims.engines import TOLERANCE, Simulator, distance_between, paper_engine
 from compare.claims.observations import (
     EXACT,
     Observation,
-    Statement,
     at_most,
     context,
     equal,
     simulated_equal,
+    statement,
 )
 from heatengine.engine import Engine
 from heatengine.shapes.curve import Array
@@ -26,7 +26,8 @@ from heatengine.shapes.custom import table
 from sde.estimate import Estimate
 
 
-def uniform_density(bench: Bench) -> Iterator[Observation]:
+@statement("Sec. VI A, App. F", "T₀ − U/a makes the density uniform, and leaves the current −f/γL.")
+def uniform_density(simulator: Simulator) -> Iterator[Observation]:
     engines = [
         paper_engine("compensating", barrier=a * depth, load=load, a=a)
         for a, depth, load in product((1, 0.5, 0.25), (0.3, 0.8, 1), (0.25, 3))
@@ -36,10 +37,10 @@ def uniform_density(bench: Bench) -> Iterator[Observation]:
     yield at_most("largest |LP − 1| in 18 engines, a from 0.25 to 1", ripple, EXACT)
     yield equal("J and −f/γL", [(solve(engine).current, -engine.load) for engine in engines])
     engine = paper_engine("compensating", barrier=0.8)
-    quarters = bench.run(engine, bins=4, dt=2e-4, time=12).density.groups
+    quarters = simulator.run(engine, bins=4, dt=2e-4, time=12).density.groups
     top = Estimate.mean_of(quarters[:, 1:3].sum(axis=1))
     yield simulated_equal("probability of the upper half of the barrier", top, 0.5, TOLERANCE)
-    yield simulated_equal("J", bench.current(engine), -engine.load, TOLERANCE)
+    yield simulated_equal("J", simulator.current(engine), -engine.load, TOLERANCE)
 
 
 def _best_clipped(engine: Engine) -> Engine:
@@ -64,7 +65,11 @@ def _freed_corners(clipped: Engine) -> tuple[float, Array]:
     return -float(found.fun), found.x
 
 
-def clipped_compensation(_bench: Bench) -> Iterator[Observation]:
+@statement(
+    "Sec. VI B, App. E",
+    "If T₀ − U does not fit between the baths, clipping it maximises the Shannon entropy.",
+)
+def clipped_compensation(_simulator: Simulator) -> Iterator[Observation]:
     for load in (0, 0.25, 3):
         engine = paper_engine("compensating", load=load)
         clipped = _best_clipped(engine)
@@ -95,52 +100,21 @@ def _approach(profile: str, weights: tuple[float, ...], limit: float) -> Iterato
     yield context("η there", _penalised(weights[-1]).value)
 
 
-def penalty_sharp_limit(_bench: Bench) -> Iterator[Observation]:
+@statement("Sec. VII B", "As the penalty μ vanishes, the most efficient profile tends to the step.")
+def penalty_sharp_limit(_simulator: Simulator) -> Iterator[Observation]:
     return _approach("piecewise", (1e-2, 1e-3, 1e-4, 1e-5), 0.01)
 
 
-def penalty_smooth_limit(_bench: Bench) -> Iterator[Observation]:
+@statement("Sec. VII B", "As μ grows, with fixed ends, it tends to the exponential.")
+def penalty_smooth_limit(_simulator: Simulator) -> Iterator[Observation]:
     return _approach("exponential", (0.3, 3, 30, 300), 1e-3)
 
 
-def penalty_units(_bench: Bench) -> Iterator[Observation]:
+@statement("Fig. 5", "For the efficiency, μ is measured in units of the cold temperature.")
+def penalty_units(_simulator: Simulator) -> Iterator[Observation]:
     # If μ were a temperature, scaling it with the baths would leave the optimum as it is.
     base = _penalised(0.01).value
     change = abs(_penalised(0.1, scale=10).value - base)
     yield at_most("change of η when μ = 0.01 and both baths grow tenfold", change, 1e-5)
     yield context("change when only the baths do", abs(_penalised(0.01, scale=10).value - base))
     yield context("change when μ and L do", abs(_penalised(0.1, length=10).value - base))
-
-
-STATEMENTS = (
-    Statement(
-        "uniform-density",
-        "Sec. VI A, App. F",
-        "T₀ − U/a makes the density uniform, and leaves the current −f/γL.",
-        uniform_density,
-    ),
-    Statement(
-        "clipped-compensation",
-        "Sec. VI B, App. E",
-        "If T₀ − U does not fit between the baths, clipping it maximises the Shannon entropy.",
-        clipped_compensation,
-    ),
-    Statement(
-        "penalty-sharp-limit",
-        "Sec. VII B",
-        "As the penalty μ vanishes, the most efficient profile tends to the step.",
-        penalty_sharp_limit,
-    ),
-    Statement(
-        "penalty-smooth-limit",
-        "Sec. VII B",
-        "As μ grows, with fixed ends, it tends to the exponential.",
-        penalty_smooth_limit,
-    ),
-    Statement(
-        "penalty-units",
-        "Fig. 5",
-        "For the efficiency, μ is measured in units of the cold temperature.",
-        penalty_units,
-    ),
-)

@@ -5,8 +5,8 @@ from itertools import product
 
 from analytic.design.optimize import optimize
 from analytic.overdamped.stationary import solve
-from compare.claims.bench import PROFILES, Bench, distance_between, paper_engine
-from compare.claims.observations import Observation, Statement, above, context, simulated_excess
+from compare.claims.engines import PROFILES, Simulator, distance_between, paper_engine
+from compare.claims.observations import Observation, above, context, simulated_excess, statement
 from heatengine.engine import Engine
 
 _CELLS = 64
@@ -15,6 +15,11 @@ _CLEARLY_MORE = 1.001
 
 def _loaded(engine: Engine, share_of_stall: float) -> Engine:
     return engine.replace(load=share_of_stall * solve(engine).stall_force)
+
+
+def _loaded_steps(*ranges: Sequence[float]) -> list[Engine]:
+    """The step at every combination of these hot baths, barriers and shares of the stall force."""
+    return [_loaded(paper_engine(hot=hot, barrier=u), share) for hot, u, share in product(*ranges)]
 
 
 def smooth_over_step(ratios: Sequence[float], a: float) -> float:
@@ -28,18 +33,28 @@ def smooth_over_step(ratios: Sequence[float], a: float) -> float:
     return max(quotients)
 
 
-def smooth_beats_step(bench: Bench) -> Iterator[Observation]:
+@statement(
+    "Secs. IV A, IV D",
+    "The linear or exponential profile can carry more forward current than the step.",
+    existence=True,
+)
+def smooth_beats_step(simulator: Simulator) -> Iterator[Observation]:
     quantity = (
         "largest J smooth/J step for hot/cold 1.05 to 1000, barriers 0.01 to 10 hot, loads to 0.9 "
         "of the smooth profile's stall"
     )
     yield above(quantity, smooth_over_step((1.05, 2, 5, 20, 100, 1000), 1), 1)
-    step = bench.current(paper_engine())
+    step = simulator.current(paper_engine())
     for name in PROFILES[1:]:
-        yield simulated_excess(f"J, {name} less step", bench.current(paper_engine(name)), step)
+        yield simulated_excess(f"J, {name} less step", simulator.current(paper_engine(name)), step)
 
 
-def smooth_beats_step_convention(_bench: Bench) -> Iterator[Observation]:
+@statement(
+    "App. F",
+    "Rankings depend on the convention: with a < 1, a smooth profile can beat the step.",
+    existence=True,
+)
+def smooth_beats_step_convention(_simulator: Simulator) -> Iterator[Observation]:
     for a in (0, 0.5):
         quantity = f"largest J smooth/J step, a = {a:g}, hot/cold 1.05 to 1000"
         yield above(quantity, smooth_over_step((1.05, 2, 20, 1000), a), 1)
@@ -58,11 +73,13 @@ def _gain(step: Engine, objective: str = "current", *, forward_only: bool = Fals
     return best.value / best.starting_value
 
 
-def current_optimum_differs(_bench: Bench) -> Iterator[Observation]:
-    gains = [
-        _gain(_loaded(paper_engine(hot=hot, barrier=barrier), share))
-        for hot, barrier, share in product((1.2, 2, 10, 100), (0.5, 2, 8), (0, 0.5, 0.95))
-    ]
+@statement(
+    "Abstract, Sec. IV A",
+    "The profile of greatest current generally differs from the step.",
+    existence=True,
+)
+def current_optimum_differs(_simulator: Simulator) -> Iterator[Observation]:
+    gains = map(_gain, _loaded_steps((1.2, 2, 10, 100), (0.5, 2, 8), (0, 0.5, 0.95)))
     quantity = (
         "largest J optimum/J step in 36 searches: hot/cold 1.2 to 100, barriers 0.5 to 8, "
         "loads to 0.95 of stall"
@@ -70,7 +87,12 @@ def current_optimum_differs(_bench: Bench) -> Iterator[Observation]:
     yield above(quantity, max(gains), _CLEARLY_MORE)
 
 
-def current_optimum_convention(bench: Bench) -> Iterator[Observation]:
+@statement(
+    "App. F",
+    "Optima depend on the convention: with a < 1, the step need not carry the most current.",
+    existence=True,
+)
+def current_optimum_convention(simulator: Simulator) -> Iterator[Observation]:
     for a, hot in ((0, 100), (0.5, 2), (0.5, 10), (0.25, 100), (0.75, 100)):
         quantity = f"J optimum/J step, a = {a:g}, hot {hot}"
         yield above(quantity, _gain(paper_engine(hot=hot, a=a)), _CLEARLY_MORE)
@@ -79,19 +101,18 @@ def current_optimum_convention(bench: Bench) -> Iterator[Observation]:
     yield above(
         "J optimum/J step, a = 0.5, hot 100", best.value / best.starting_value, _CLEARLY_MORE
     )
-    runs = (bench.run(engine, bins=1, dt=2e-6, time=0.1) for engine in (best.engine, step))
+    runs = (simulator.run(engine, bins=1, dt=2e-6, time=0.1) for engine in (best.engine, step))
     yield simulated_excess("J there, optimum less step, at dt = 2e-6", *(r.current for r in runs))
 
 
-def dissipation_optimum_differs(_bench: Bench) -> Iterator[Observation]:
-    gains = [
-        _gain(
-            _loaded(paper_engine(hot=hot, barrier=barrier), share),
-            "entropy-production",
-            forward_only=True,
-        )
-        for hot, barrier, share in product((1.2, 2, 10), (0.5, 8), (0.1, 0.9))
-    ]
+@statement(
+    "Secs. I, V B",
+    "The engine of greatest entropy production generally differs from the step.",
+    existence=True,
+)
+def dissipation_optimum_differs(_simulator: Simulator) -> Iterator[Observation]:
+    steps = _loaded_steps((1.2, 2, 10), (0.5, 8), (0.1, 0.9))
+    gains = [_gain(step, "entropy-production", forward_only=True) for step in steps]
     quantity = (
         "largest e_p optimum/e_p step in 12 forward-only searches: hot/cold 1.2 to 10, "
         "barriers 0.5 and 8, loads 0.1 and 0.9 of stall"
@@ -104,42 +125,3 @@ def dissipation_optimum_differs(_bench: Bench) -> Iterator[Observation]:
     yield context(
         "its distance from the step (1 is the mirror)", distance_between(best.engine, step)
     )
-
-
-STATEMENTS = (
-    Statement(
-        "smooth-beats-step",
-        "Secs. IV A, IV D",
-        "The linear or exponential profile can carry more forward current than the step.",
-        smooth_beats_step,
-        existence=True,
-    ),
-    Statement(
-        "smooth-beats-step-convention",
-        "App. F",
-        "Rankings depend on the convention: with a < 1, a smooth profile can beat the step.",
-        smooth_beats_step_convention,
-        existence=True,
-    ),
-    Statement(
-        "current-optimum-differs",
-        "Abstract, Sec. IV A",
-        "The profile of greatest current generally differs from the step.",
-        current_optimum_differs,
-        existence=True,
-    ),
-    Statement(
-        "current-optimum-convention",
-        "App. F",
-        "Optima depend on the convention: with a < 1, the step need not carry the most current.",
-        current_optimum_convention,
-        existence=True,
-    ),
-    Statement(
-        "dissipation-optimum-differs",
-        "Secs. I, V B",
-        "The engine of greatest entropy production generally differs from the step.",
-        dissipation_optimum_differs,
-        existence=True,
-    ),
-)

@@ -1,12 +1,11 @@
 """`conventions`: does the stochastic convention matter for this engine?"""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 from analytic.design.optimize import optimize
-from analytic.design.optimum import Optimum
 from analytic.overdamped.stationary import solve
-from compare.studies.convention_study import DESIGNS, NAMED, ConventionStudy, Design
+from compare.studies.convention_scan import DESIGNS, NAMED, Design
+from compare.studies.convention_study import ConventionStudy
 from compare.studies.discrimination import measurements
 from compare.validation.validate import PROFILES, Validation, validate
 from heatengine.checks import positive, whole_number
@@ -36,9 +35,20 @@ def conventions(
 ) -> ConventionStudy:
     """Solve the engine at `points` values of a from 0 to 1, with its T(x) held as it is.
 
-    The three named conventions and the engine's own are always among them. `simulate` validates
-    the engine at the named ones, for at most `max_seconds` each. `designs` finds the best barrier
-    and the maximum power at every a, and the profile of the largest current at the named ones.
+    Args:
+        engine: The engine to study.
+        points: The number of evenly spaced values of a. The three named conventions and the
+            engine's own are always added.
+        simulate: Whether to validate the engine by simulation at a = 0, ½ and 1.
+        designs: Whether to find the best barrier and the maximum power at every a, and the profile
+            of the largest current at a = 0, ½ and 1.
+        max_seconds: The time allowed for each of the three simulations.
+        seed: Repeats a study. By default one is drawn, and kept in the result.
+        threads: The number of threads, by default one for each core. It changes no number.
+        progress: Called with the fraction done and a few words on the work at hand.
+
+    Returns:
+        What depends on a and by how much, and what to measure to find a.
     """
     require_engine(engine)
     points = whole_number("points", points, 2, MOST_POINTS)
@@ -51,11 +61,11 @@ def conventions(
         )
     fixed = engine.frozen()
     values = sorted({*(k / (points - 1) for k in range(points)), *NAMED, engine.a})
-    family = {a: fixed.replace(convention=a) for a in values}
+    engines = {a: fixed.replace(convention=a) for a in values}
     standard = [fixed.with_profile(name) for name in PROFILES]
     study = ConventionStudy(
         engine=engine,
-        solutions={a: solve(member, _BINS) for a, member in family.items()},
+        solutions={a: solve(member, _BINS) for a, member in engines.items()},
         standard_currents={
             name: {a: solve(member.replace(convention=a)).current for a in values}
             for name, member in zip(PROFILES, standard, strict=True)
@@ -77,14 +87,22 @@ def conventions(
     try:
         for name, a in jobs:
             report(0, f"{name}, a = {a:g}")
-            study = replace(study, designs=(*study.designs, _design(name, family[a])))
+            study = replace(study, designs=(*study.designs, _design(name, engines[a])))
         if simulate:
-            named = [family[a] for a in NAMED]
-            study = _with_simulation(study, named, max_seconds, threads, report)
+            validation = validate(
+                [engines[a] for a in NAMED],
+                max_seconds=max_seconds,
+                seed=seed,
+                threads=threads,
+                progress=lambda done, doing: report(done * len(NAMED), doing),
+            )
+            return replace(study, validation=validation)
+    except InputError as refusal:
+        return replace(study, remarks=(f"Nothing was simulated. {refusal}",))
     except KeyboardInterrupt as interruption:
         partial = getattr(interruption, "partial", None)
-        validation = partial if isinstance(partial, Validation) else None
-        raise Interrupted(replace(study, validation=validation)) from None
+        so_far = partial if isinstance(partial, Validation) else None
+        raise Interrupted(replace(study, validation=so_far)) from None
     return study
 
 
@@ -92,27 +110,6 @@ def _design(name: str, engine: Engine) -> Design:
     """An engine may have no such optimum, which is a finding and no reason to stop the study."""
     objective, over = DESIGNS[name]
     try:
-        optimum: Optimum = optimize(engine, objective, over=over, cells=_CELLS)
+        return Design(name, engine.a, optimize(engine, objective, over=over, cells=_CELLS))
     except InputError as refusal:
         return Design(name, engine.a, None, str(refusal))
-    return Design(name, engine.a, optimum)
-
-
-def _with_simulation(
-    study: ConventionStudy,
-    engines: list[Engine],
-    max_seconds: float,
-    threads: int,
-    report: Callable[[float, str], None],
-) -> ConventionStudy:
-    try:
-        validation = validate(
-            engines,
-            max_seconds=max_seconds,
-            seed=study.seed,
-            threads=threads,
-            progress=lambda done, doing: report(done * len(engines), doing),
-        )
-    except InputError as refusal:
-        return replace(study, remarks=(f"Nothing was simulated. {refusal}",))
-    return replace(study, validation=validation)

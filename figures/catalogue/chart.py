@@ -1,7 +1,5 @@
 """The numbers behind one figure, with the words that go on it."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -56,15 +54,22 @@ class Panel:
 
 @dataclass(frozen=True, eq=False)
 class Chart(Result, kind="chart"):
-    """One figure as data. `plot` draws it, and `to_frame` lists its points."""
+    """One figure as data. `plot` draws it, and `to_frame` lists its points.
+
+    Attributes:
+        name: The figure's name.
+        caption: What it shows, and the parameters that it holds fixed.
+        engine: The engine that the figure varies.
+        panels: Each pair of axes, whose `series` have a `label`, `kind`, `x`, `y` and `error`.
+        ordered: Whether the curves form a sequence, to be shaded from dark to light.
+        notes: What was left out, and why.
+    """
 
     name: str
     caption: str
     engine: Engine
-    """The engine that the figure varies."""
     panels: Sequence[Panel]
     ordered: bool = False
-    """Whether the curves form a sequence, to be shaded from dark to light."""
     notes: tuple[str, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:

@@ -11,6 +11,7 @@ from typing import Any
 from figures.catalogue import further, paper
 from figures.catalogue.chart import Chart, if_simulated
 from figures.catalogue.sampling import Sampler
+from figures.plot import plot
 from heatengine.checks import known_name
 from heatengine.engine import Engine, require_engine
 from heatengine.errors import InputError, Interrupted
@@ -37,7 +38,15 @@ _CAPTIONS = {"barrier": {"load": 0.0}, "densities": {"potential.barrier": 0.8}}
 
 @dataclass(frozen=True, eq=False)
 class FigureSet(Result, kind="figure-set"):
-    """Figures as data. Index it by name for one `Chart`."""
+    """Figures as data. Index it by name for one `Chart`.
+
+    Attributes:
+        charts: The figures that could be made.
+        engine: The engine that they start from.
+        seed: The seed that repeats their simulated points.
+        notes: Which figures could not be made, and why.
+        files: The files written, if the figures were saved.
+    """
 
     charts: tuple[Chart, ...]
     engine: Engine
@@ -52,7 +61,14 @@ class FigureSet(Result, kind="figure-set"):
         return iter(self.charts)
 
     def save(self, folder: str | PathLike[str]) -> FigureSet:
-        """Write each figure as PDF and PNG, and its data as CSV. The result lists the `files`."""
+        """Write each figure as PDF and PNG, and its data as CSV.
+
+        Args:
+            folder: Where to write them. It is made if need be.
+
+        Returns:
+            The same figures, with their `files` listed.
+        """
         files = [path for chart in self.charts for path in _save(chart, Path(folder))]
         return replace(self, files=tuple(files))
 
@@ -75,7 +91,8 @@ class FigureSet(Result, kind="figure-set"):
         errors = if_simulated(series, f"Error bars are one standard error; seed {self.seed}.")
         count = len(self.charts)
         headline = f"{count} figure{'' if count == 1 else 's'}"
-        return Summary(headline, [grid], [*notes, *self.notes, *([errors] if errors else [])])
+        notes += [*self.notes, f"Engine, unless a caption differs: {self.engine.describe()}."]
+        return Summary(headline, [grid], [*notes, errors] if errors else notes)
 
 
 def figures(
@@ -88,11 +105,22 @@ def figures(
     threads: int | None = None,
     progress: Progress | None = None,
 ) -> FigureSet:
-    """Compute the named figures, or all of them. `simulate=False` leaves out the points.
+    """Compute the named figures, or all of them.
 
-    With no engine, the parameters are those of the paper's captions. An engine is used as it is,
-    unless `keep` lists which of "load" and "potential.barrier" to take from it: the captions then
-    supply the other. With `output`, each figure is saved in that folder as it is finished.
+    Args:
+        *names: Any of "model", "efficiency", "barrier", "densities", "penalty", "conventions",
+            "bias", "power" and "optima".
+        engine: The engine to draw. Without one, the parameters are those of the paper's captions.
+        keep: Which of "load" and "potential.barrier" to take from the engine where a caption
+            states another value. By default both, if an engine is given.
+        simulate: Whether to add simulated points to the exact curves.
+        output: A folder in which to save each figure as it is finished.
+        seed: Repeats the simulated points. By default one is drawn, and kept in the result.
+        threads: The number of threads, by default one for each core. It changes no number.
+        progress: Called with the fraction done and the figure at hand.
+
+    Returns:
+        The figures as data, to be drawn with `plot` or written with `save`.
     """
     names = tuple(map(_figure_name, names))
     if keep is None:
@@ -129,10 +157,9 @@ def figures(
 
 
 def _save(chart: Chart, folder: Path) -> list[Path]:
-    from figures.charts import draw_chart
-    from figures.style import render
+    from figures.style import render  # matplotlib is slow to load, and the numbers need none
 
-    figure = draw_chart(chart)
+    figure = plot(chart)
     contents: dict[Path, bytes | str] = {
         folder / f"{chart.name}.pdf": render(figure, "pdf"),
         folder / f"{chart.name}.png": render(figure, "png"),

@@ -7,7 +7,7 @@ import numpy as np
 from analytic.design.optimize import optimize
 from analytic.overdamped.stationary import solve
 from figures.catalogue.chart import Chart, Panel, Series, if_simulated
-from figures.catalogue.families import (
+from figures.catalogue.curves import (
     DENSITY,
     POSITION,
     TEMPERATURE,
@@ -54,7 +54,7 @@ def bias(engine: Engine, sampler: Sampler) -> Chart:
     for scheme in SCHEMES:
         series = []
         for label, member in _in_each_convention(engine).items():
-            steps = default_step(engine) * 2.0 ** np.arange(5)
+            steps = {dt: dt for dt in (default_step(engine) * 2.0 ** np.arange(5)).tolist()}
             series += sampler.points(label, steps, partial(_bias_at, sampler, member, scheme))
         axes = ("time step $\\Delta t$", "bias of the current (%)")
         panels.append(Panel(f"{scheme} scheme", *axes, series, log_x=True))
@@ -82,8 +82,8 @@ def power(engine: Engine, sampler: Sampler) -> Chart:
             continue
         loads = np.linspace(0, unloaded.stall_force, 61)
         series.append(Series(name, loads, [solve(member.replace(load=f)).power for f in loads]))
-        measure = partial(_power_at, sampler, member, unloaded.current)
-        series += sampler.points(name, loads[staggered(index, 6, 16)], measure)
+        chosen = {f: member.replace(load=f) for f in loads[staggered(index, 6, 16)]}
+        series += sampler.points(name, chosen, partial(_power, sampler, unloaded.current))
         best = optimize(member, "power", over=("load",))
         series.append(Series(name, best.load, best.value, kind="optimum"))
     points = if_simulated(series, "simulated points and ")
@@ -93,9 +93,9 @@ def power(engine: Engine, sampler: Sampler) -> Chart:
     return Chart("power", caption, engine, [panel], notes=tuple(notes))
 
 
-def _power_at(sampler: Sampler, engine: Engine, peak: float, load: float, seed: int) -> Estimate:
-    current = sampler.current(engine.replace(load=load), peak / 2, seed)
-    work = load * engine.length
+def _power(sampler: Sampler, peak: float, engine: Engine, seed: int) -> Estimate:
+    current = sampler.current(engine, seed, peak / 2)
+    work = engine.load * engine.length
     return Estimate(work * current.value, work * current.error)
 
 

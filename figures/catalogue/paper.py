@@ -6,12 +6,12 @@ import numpy as np
 
 from analytic.design.optimize import optimize
 from analytic.overdamped.stationary import solve
-from compare.claims.printed import activation_temperature
+from compare.claims.engines import PROFILES, with_barrier
+from compare.claims.formulas import activation_temperature
 from figures.catalogue.chart import Chart, Panel, Series, if_simulated
-from figures.catalogue.families import (
+from figures.catalogue.curves import (
     DENSITY,
     POSITION,
-    PROFILES,
     TEMPERATURE,
     density_curve,
     profiles,
@@ -21,7 +21,6 @@ from figures.catalogue.families import (
 from figures.catalogue.sampling import Sampler, staggered
 from heatengine.engine import Engine
 from heatengine.errors import InputError
-from sde.estimate import Estimate
 
 PENALTIES = (1e-4, 1e-3, 1e-2, 0.1, 3.0)
 
@@ -50,8 +49,8 @@ def efficiency(engine: Engine, sampler: Sampler) -> Chart:
         series.append(Series(name, ratios, values))
         if min(values) < -1e-9:
             backwards.append(name)
-        measure = partial(_efficiency_at_ratio, sampler, profiles(engine)[name])
-        series += sampler.points(name, ratios[staggered(index, 16, 10)], measure)
+        chosen = {r: at_ratio(r) for r in ratios[staggered(index, 16, 10)]}
+        series += sampler.points(name, chosen, sampler.efficiency)
     panel = Panel(
         "efficiency", "temperature ratio $T_c/T_h$", "efficiency at stall $\\eta$", series
     )
@@ -71,13 +70,9 @@ def _with_ratio(engine: Engine, ratio: float) -> Engine:
     return engine.override({"temperature.cold": float(ratio) * engine.hot})
 
 
-def _efficiency_at_ratio(sampler: Sampler, engine: Engine, ratio: float, seed: int) -> Estimate:
-    return sampler.efficiency(_with_ratio(engine, ratio), seed)
-
-
 def barrier(engine: Engine, sampler: Sampler) -> Chart:
-    family, optima, notes = profiles(engine), {}, []
-    for name, member in family.items():
+    engines, optima, notes = profiles(engine), {}, []
+    for name, member in engines.items():
         try:
             optima[name] = optimize(member, "current", over=("barrier",))
         except InputError as error:
@@ -86,14 +81,16 @@ def barrier(engine: Engine, sampler: Sampler) -> Chart:
     barriers = np.linspace(0, top, 81)
     barriers[0] = 1e-6 * barriers[1]  # a flat potential has no shape to rescale
     estimated, exact = [], []
-    for index, (name, member) in enumerate(family.items()):
-        scale = activation_temperature(member if member.barrier else _with_barrier(member, 1))
+    for index, (name, member) in enumerate(engines.items()):
+        at_barrier = partial(with_barrier, member)
+        scale = activation_temperature(member if member.barrier else at_barrier(1))
         estimated.append(Series(name, barriers, barriers / scale * np.exp(1 - barriers / scale)))
         estimated.append(Series(name, scale, 1.0, kind="optimum"))
-        currents = np.array([solve(_with_barrier(member, u)).current for u in barriers])
+        currents = np.array([solve(at_barrier(u)).current for u in barriers])
         exact.append(Series(name, barriers, currents))
-        measure = partial(_current_at_barrier, sampler, member, float(np.abs(currents).max()))
-        exact += sampler.points(name, barriers[staggered(index, 7, 16)], measure)
+        measure = partial(sampler.current, height=float(np.abs(currents).max()))
+        chosen = {u: at_barrier(u) for u in barriers[staggered(index, 7, 16)]}
+        exact += sampler.points(name, chosen, measure)
         if best := optima.get(name):
             exact.append(Series(name, best.barrier, best.value, kind="optimum"))
     panels = [
@@ -110,27 +107,17 @@ def barrier(engine: Engine, sampler: Sampler) -> Chart:
     return Chart("barrier", caption, engine, panels, notes=tuple(notes))
 
 
-def _with_barrier(engine: Engine, height: float) -> Engine:
-    return engine.override({"potential.barrier": float(height)})
-
-
-def _current_at_barrier(
-    sampler: Sampler, engine: Engine, peak: float, height: float, seed: int
-) -> Estimate:
-    return sampler.current(_with_barrier(engine, height), peak, seed)
-
-
 def densities(engine: Engine, sampler: Sampler) -> Chart:
-    family = profiles(engine, ("piecewise", "exponential"))
+    engines = profiles(engine, ("piecewise", "exponential"))
     notes: tuple[str, ...] = ()
     if engine.a == 0:
         notes = ("At a = 0 no temperature profile compensates the potential.",)
     else:
-        family["compensating"] = profiles(engine, ("compensating",))["compensating"]
+        engines["compensating"] = profiles(engine, ("compensating",))["compensating"]
         if engine.barrier > engine.a * engine.boltzmann * (engine.hot - engine.cold):
             notes = ("The compensating profile is clipped, so its density is not uniform.",)
     series = []
-    for name, member in family.items():
+    for name, member in engines.items():
         series += [density_curve(name, member), *sampler.density(name, member)]
     points = if_simulated(series, ", with simulated histograms")
     at_jumps = "jumps where the temperature does" if engine.a else "has no jumps at a = 0"
@@ -140,23 +127,23 @@ def densities(engine: Engine, sampler: Sampler) -> Chart:
 
 
 def penalty(engine: Engine, _sampler: Sampler) -> Chart:
-    family = profiles(engine)
+    engines = profiles(engine)
     series = []
     for weight in PENALTIES:
         # The penalty is per length, so μ/L is what shapes the optimum.
         best = optimize(
-            family["piecewise"], "efficiency", smoothness=weight * engine.length, fixed_ends=True
+            engines["piecewise"], "efficiency", smoothness=weight * engine.length, fixed_ends=True
         )
         series.append(temperature_curve(f"μ/L = {weight:g}", best.engine))
     # The limit of small μ is the step only if the potential climbs just where the step is hot.
-    sharp, step = optimize(family["piecewise"], "efficiency").engine, family["piecewise"]
+    sharp, step = optimize(engines["piecewise"], "efficiency").engine, engines["piecewise"]
     probes = (np.arange(500) + 0.5) / 500
     if np.allclose(sharp.thermal_energy.value(probes), step.thermal_energy.value(probes), atol=0):
         label, start, sharp = "piecewise", "the step", step
     else:
         label, start = "μ = 0", "a hot band on each climb"
     series.append(temperature_curve(label, sharp, "limit"))
-    series.append(temperature_curve("exponential", family["exponential"], "limit"))
+    series.append(temperature_curve("exponential", engines["exponential"], "limit"))
     caption = (
         "Profiles that maximise η − μ∫(∂ ln T)² dx with T(0) hot and T(L) cold. They go from "
         f"{start} at small μ to the exponential at large μ. "

@@ -1,9 +1,8 @@
 """The simulated points of a figure."""
 
-from __future__ import annotations
-
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from typing import TypeVar
 
 import numpy as np
 
@@ -21,6 +20,8 @@ PRECISION = 0.004
 """The wanted error of a point, as a share of the height of its curve."""
 
 _MOST_FAILURES = 2
+
+T = TypeVar("T")
 
 
 def staggered(curve: int, first: int, stride: int) -> slice:
@@ -42,15 +43,15 @@ class Sampler:
         return tuple(f"Some simulated points are left out. {why}" for why in self.failures[:1])
 
     def points(
-        self, label: str, xs: Iterable[float], measure: Callable[[float, int], Estimate]
+        self, label: str, cases: Mapping[float, T], measure: Callable[[T, int], Estimate]
     ) -> list[Series]:
-        """`measure(x, seed)` at each x: one series, or none if nothing could be measured."""
+        """`measure(case, seed)` at each x: one series, or none if nothing could be measured."""
         found = []
-        for index, x in enumerate(xs):
+        for index, (x, case) in enumerate(cases.items()):
             if not self.enabled or len(self.failures) >= _MOST_FAILURES:
                 break
             try:
-                estimate = measure(float(x), derive_seed(self.seed, label, index))
+                estimate = measure(case, derive_seed(self.seed, label, index))
             except InputError as error:
                 self.failures.append(str(error))
             else:
@@ -60,7 +61,7 @@ class Sampler:
         x, y, errors = np.transpose(found)
         return [Series(label, x, y, errors, "simulated")]
 
-    def current(self, engine: Engine, height: float, seed: int) -> Estimate:
+    def current(self, engine: Engine, seed: int, height: float) -> Estimate:
         """The current at dt → 0, precise enough for a curve of this height."""
         wanted = PRECISION * max(height, solve(engine).current_scale)
         found = measure_current(engine, error=wanted, seed=seed, threads=self.threads)

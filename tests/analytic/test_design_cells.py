@@ -28,12 +28,12 @@ def test_gradients_match_central_differences(objective, a, smoothness):
     x = np.append(np.random.default_rng(1).uniform(-0.7, 0, len(cells.points)), [1.3, 0.2])
 
     def merit(x):  # with the affinity's constraint pulling, and without the smoothness penalty
-        return cells.evaluate(x, multiplier=2, firmness=0.5).merit + cells.admissible.penalty(
+        return cells.evaluate(x, multiplier=2, augmentation=0.5).merit + cells.admissible.penalty(
             x[:-2]
         )
 
     differences = [(merit(x + h) - merit(x - h)) / 2e-5 for h in 1e-5 * np.eye(len(x))]
-    gradient = cells.evaluate(x, multiplier=2, firmness=0.5).gradient
+    gradient = cells.evaluate(x, multiplier=2, augmentation=0.5).gradient
     varied = slice(-2 if objective == "efficiency" else None)  # its barrier and load never vary
     assert gradient[varied] == pytest.approx(differences[varied], abs=1e-7 * max(abs(gradient)))
 

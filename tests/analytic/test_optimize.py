@@ -176,10 +176,10 @@ def test_the_first_integrals_are_constant_on_the_penalised_optimum(assumed, hold
     edges = np.linspace(0, 1, 41)
     y = np.log(best.engine.thermal_energy.value(edges))
     kinetic = assumed * (np.diff(y) * 40) ** 2
-    coldness = 1 / best.engine.thermal_energy.value(edges[:-1] + 1 / 80)
-    up, down = coldness[:20].sum() / 40, coldness[20:].sum() / 40
-    first = kinetic[:20] - coldness[:20] / down
-    second = kinetic[20:] + coldness[20:] * up / down**2
+    beta = 1 / best.engine.thermal_energy.value(edges[:-1] + 1 / 80)
+    up, down = beta[:20].sum() / 40, beta[20:].sum() / 40
+    first = kinetic[:20] - beta[:20] / down
+    second = kinetic[20:] + beta[20:] * up / down**2
     for integral, part in ((first, kinetic[:20]), (second, kinetic[20:])):
         assert (np.ptp(integral) < 0.01 * np.ptp(part)) == holds
 

@@ -153,8 +153,8 @@ def test_a_noisy_table_is_integrated_exactly():
     x = np.linspace(0, 1, 2001)
     values = np.random.default_rng(1).uniform(1, 2, x.size)
     solution = solve(Engine(potentials.triangular(0), custom.table(x, values), load=1))
-    coldness = np.diff(x) * np.diff(np.log(values)) / np.diff(values)
-    assert solution.affinity == exactly(-coldness.sum(), 1e-11)
+    beta = np.diff(x) * np.diff(np.log(values)) / np.diff(values)
+    assert solution.affinity == exactly(-beta.sum(), 1e-11)
 
 
 @pytest.mark.parametrize("bins", [0, -1, 2.5, True, 10**12])

@@ -2,18 +2,20 @@
 
 import math
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
-from scipy.integrate import quad
+from scipy.integrate import quad, solve_ivp
+from scipy.optimize import minimize_scalar
 
 from analytic.overdamped.stationary import solve
 from compare.claims import observations, quasistatic, stationary
 from compare.claims.audit import STATEMENTS, claims
 from compare.claims.barriers import best_barrier
-from compare.claims.bench import Bench, paper_engine
+from compare.claims.engines import Simulator, paper_engine
+from compare.claims.formulas import PaperFormulas, activation_temperature
 from compare.claims.observations import Outcome, above, at_most, context, status_of
-from compare.claims.printed import Printed, activation_temperature
 from compare.stall import efficiency_at, measure_stall
 from figures.plot import plot
 from heatengine.errors import InputError, Interrupted
@@ -52,13 +54,62 @@ def test_every_simulation_is_precise_enough_to_count(audit):
     assert [o for o in simulated if o.outcome == Outcome.NEUTRAL] == []
 
 
-def test_numbers_match_an_independent_calculation(audit):
+def test_numbers_are_those_of_the_findings_page(audit):
+    """These pin what the audit reports. The next tests derive each without the solver."""
     assert values(audit["activation-order"])[2:] == pytest.approx([2, 1.673, 1.738], abs=5e-4)
     assert values(audit["smooth-beats-step"])[0] == pytest.approx(0.941, abs=5e-4)
     assert values(audit["current-optimum-convention"])[-2] == pytest.approx(1.67, abs=0.005)
     assert best_barrier("linear", 0.25).barrier == pytest.approx(4.2290326, abs=1e-5)
     dissipative = best_barrier("piecewise", 0.25, "entropy_production")
     assert dissipative.barrier == pytest.approx(6.183517, abs=1e-5)
+
+
+def by_shooting(temperature, barrier, load, a=1, breaks=(0, 0.5, 1)):
+    """J and A on the triangle, from the Fokker–Planck equation as an initial-value problem.
+
+    Q = T^a P is continuous, and Q′ = −U′Q/T − J T^(a−1). That is linear in Q(0) and J, which
+    periodicity and ∫P = 1 then fix. It shares no code with the solver.
+    """
+    y = np.array([1.0, 0, 0, 0, 0])  # Q and ∫P per unit of Q(0), the same per unit of J, and A
+    for start, stop in pairwise(breaks):
+
+        def rates(x, y, start=start, stop=stop):
+            t = temperature(np.clip(x, start + 1e-13, stop - 1e-13))
+            rate = (load + (2 if start < 0.5 else -2) * barrier) / t
+            return [-rate * y[0], y[0] / t**a, -rate * y[2] - t ** (a - 1), y[2] / t**a, -rate]
+
+        y = solve_ivp(rates, (start, stop), y, "DOP853", rtol=1e-13, atol=1e-15).y[:, -1]
+    return np.linalg.solve([[y[0] - 1, y[2]], [y[1], y[3]]], [0, 1])[1], y[4]
+
+
+def step(hot, switch=0.5):
+    return lambda x: hot if x < switch else 1
+
+
+def top(function, *bounds):
+    found = minimize_scalar(lambda x: -function(x), bounds=bounds, options={"xatol": 1e-7})
+    return found.x, -found.fun
+
+
+def test_the_best_barriers_by_shooting():
+    fastest, _ = top(lambda barrier: by_shooting(lambda x: 2 - x, barrier, 0.25)[0], 2, 8)
+    assert best_barrier("linear", 0.25).barrier == pytest.approx(fastest, abs=1e-5)
+    dissipative, _ = top(lambda barrier: math.prod(by_shooting(step(2), barrier, 0.25)), 2, 9)
+    found = best_barrier("piecewise", 0.25, "entropy_production")
+    assert found.barrier == pytest.approx(dissipative, abs=1e-5)
+
+
+def test_the_best_rivals_of_the_step_by_shooting(audit):
+    # The search finds its largest quotient for the exponential at hot 1000, barrier 0.01, no load.
+    smooth, sharp = (by_shooting(t, 0.01, 0)[0] for t in (lambda x: 1e3 ** (1 - x), step(1e3)))
+    assert values(audit["smooth-beats-step"])[0] == pytest.approx(smooth / sharp, rel=1e-5)
+
+    # At a = ½ and hot 100 the optimiser returns a step whose switch has moved downhill.
+    def current(switch):
+        return by_shooting(step(100, switch), 2, 0.25, 0.5, sorted({0, 0.5, switch, 1}))[0]
+
+    gain = top(current, 0.6, 1)[1] / current(0.5)
+    assert values(audit["current-optimum-convention"])[-2] == pytest.approx(gain, rel=1e-5)
 
 
 @pytest.mark.parametrize("hot", [1.001, 2, 1e4])
@@ -109,18 +160,18 @@ def test_a_noisy_simulation_decides_nothing():
 
 
 def test_a_wrong_closed_form_fails_both_exactly_and_in_simulation():
-    wrong = quasistatic._closed_form(Bench(seed=1), "exponential", exponent=0.52)
+    wrong = quasistatic._closed_form(Simulator(seed=1), "exponential", exponent=0.52)
     assert [observation.outcome for observation in wrong] == ["fails", "fails"]
 
 
 def test_a_wrong_gradient_formula_is_refuted(monkeypatch):
-    monkeypatch.setattr(Printed, "resistance_response", lambda self, shift: 0.0)
+    monkeypatch.setattr(PaperFormulas, "resistance_response", lambda self, shift: 0.0)
     assert claims("gradient-formulas")["gradient-formulas"].status == "refuted"
 
 
 def test_a_solver_with_the_wrong_interface_rule_is_noticed(monkeypatch):
     monkeypatch.setattr(stationary, "solve", lambda engine: solve(engine.replace(convention=1)))
-    assert next(stationary.interface_rule(Bench(seed=1))).outcome == "fails"
+    assert next(stationary.interface_rule.gather(Simulator(seed=1))).outcome == "fails"
 
 
 def test_the_measured_stall_does_not_echo_the_theory(monkeypatch):

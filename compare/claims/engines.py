@@ -1,7 +1,5 @@
 """The paper's engines, and the simulations that claims run on them."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np
@@ -30,15 +28,8 @@ def paper_engine(
     a: float = 1,
 ) -> Engine:
     """The symmetric triangle, with cold = L = γ = 1."""
-    return Engine().override(
-        {
-            "temperature.profile": profile,
-            "temperature.hot": float(hot),
-            "potential.barrier": float(barrier),
-            "load": float(load),
-            "convention": a,
-        }
-    )
+    engine = with_barrier(Engine(load=load, convention=a), barrier)
+    return engine.override({"temperature.profile": profile, "temperature.hot": float(hot)})
 
 
 def with_barrier(engine: Engine, barrier: float) -> Engine:
@@ -53,7 +44,7 @@ def distance_between(first: Engine, second: Engine) -> float:
 
 
 @dataclass
-class Bench:
+class Simulator:
     """Gives each simulation of one claim its own seed, in the order of the calls."""
 
     seed: int
@@ -69,9 +60,8 @@ class Bench:
         return measure_current(engine, error=error, seed=self.next_seed(), threads=self.threads)
 
     def stall_force(self, engine: Engine) -> Estimate:
-        return measure_stall(
-            engine, precision=PRECISION, seed=self.next_seed(), threads=self.threads
-        )
+        seed = self.next_seed()
+        return measure_stall(engine, precision=PRECISION, seed=seed, threads=self.threads)
 
     def efficiency(self, engine: Engine) -> Estimate:
         return efficiency_at(engine, self.stall_force(engine))

@@ -3,10 +3,10 @@
 import numpy as np
 
 from analytic.overdamped.stationary import solve
+from compare.claims.engines import PROFILES
 from figures.catalogue.chart import Kind, Series
 from heatengine.engine import Engine
 
-PROFILES = ("piecewise", "exponential", "linear")
 POSITION, TEMPERATURE, DENSITY = "position $x/L$", "temperature $T$", "density $L\\,P$"
 
 
@@ -17,8 +17,8 @@ def profile_name(engine: Engine) -> str:
 def profiles(engine: Engine, names: tuple[str, ...] = PROFILES) -> dict[str, Engine]:
     """The engine with each named profile between its baths, and with its own if that is another."""
     own = profile_name(engine)
-    family = {name: engine.with_profile(name) for name in names}
-    return family if own in PROFILES else {**family, own: engine.frozen()}
+    engines = {name: engine.with_profile(name) for name in names}
+    return engines if own in PROFILES else {**engines, own: engine.frozen()}
 
 
 def temperature_curve(label: str, engine: Engine, kind: Kind = "curve") -> Series:

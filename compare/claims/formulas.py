@@ -23,7 +23,7 @@ def activation_temperature(engine: Engine) -> float:
     return float(uphill.sum() / (uphill / engine.thermal_energy.value(fractions)).sum())
 
 
-class Printed:
+class PaperFormulas:
     """Φ, 𝒢, ℛ, J and P on a grid that holds x = ½ twice, and their first variations."""
 
     def __init__(self, engine: Engine) -> None:

@@ -1,0 +1,76 @@
+"""What a user should be told about an optimum."""
+
+from analytic.design.candidate import objective_scale
+from analytic.design.problem import Problem
+from analytic.overdamped.stationary import Solution
+from heatengine.engine import Engine
+from heatengine.results import in_words
+
+_MANY_JUMPS = 32
+
+
+def at_stall(solution: Solution) -> bool:
+    """Whether no forward drive is left. A weak engine has little at any load, and is not stalled.
+
+    On a coarse grid, a search held to forward designs stops a little short of the stall force.
+    """
+    nearly = solution.engine.load > 0.99 * solution.stall_force
+    return solution.affinity <= (1e-3 if nearly else 1e-4)
+
+
+def input_notes(problem: Problem, given: Engine, best: Engine) -> list[str]:
+    """What was made of the user's shapes, as far as it still holds for the optimum."""
+    notes = [note for note in given.notes if note in best.notes]
+    barrier_alone = "barrier" in problem.over and "temperature" not in problem.over
+    if barrier_alone and given.frozen() is not given:
+        notes.append(
+            f"T(x) is held fixed as the barrier varies. It is the compensating profile of the "
+            f"barrier given, {given.barrier:.6g}, and does not follow the new one."
+        )
+    return notes
+
+
+def design_notes(problem: Problem, solution: Solution) -> list[str]:
+    engine, notes = solution.engine, []
+    if problem.objective == "efficiency":
+        if solution.stall_force <= 0:
+            notes.append("This optimum is not an engine: it holds no load.")
+        elif solution.affinity < 0:
+            notes.append(
+                f"The efficiency is taken at the stall force, {solution.stall_force:.6g}. The "
+                f"load of {engine.load:g} is more than that, and drags the particle backwards."
+            )
+    elif problem.forward_only and at_stall(solution):
+        notes.append("This optimum is at stall: the limit of an engine, which does no work.")
+    elif solution.affinity < 0 and engine.load >= 0:
+        advice = " Ask for forward only to exclude that." * (problem.objective != "current")
+        notes.append(f"This optimum is not an engine: it runs backwards.{advice}")
+    elif solution.power < 0:
+        notes.append("This optimum is not an engine: the load pushes it along.")
+    elif solution.affinity < 0:
+        notes.append(
+            "This optimum lifts its negative load by running backwards, so its current, stall "
+            "force and efficiency are negative. Mirror it for those of its own direction."
+        )
+    notes += [
+        f"The best {name} is 0, the least allowed."
+        for name in ("barrier", "load")
+        if name in problem.over and getattr(engine, name) == 0
+    ]
+    jumps = len(engine.thermal_energy.jumps()[0])
+    if "temperature" in problem.over and jumps > _MANY_JUMPS:
+        notes.append(
+            f"This profile has {jumps} jumps, and none much simpler came near it. It will be slow "
+            "to simulate. If it follows noise in the potential, set a smoothness."
+        )
+    swamping = 100 * objective_scale(solution, problem.objective) * engine.length
+    if problem.smoothness * problem.floor**2 > swamping:
+        notes.append(
+            f"The penalty outweighs the {in_words(problem.objective)} a hundredfold. The "
+            "smoothness has the units of the objective times a length, so it may be too large."
+        )
+    if problem.fixed_ends and not problem.smoothness:
+        notes.append(
+            "Fixed ends change nothing without a smoothness, since T may jump just inside them."
+        )
+    return notes
