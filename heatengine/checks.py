@@ -4,7 +4,7 @@ import math
 import re
 import reprlib
 import unicodedata
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from difflib import get_close_matches
 from numbers import Integral, Real
 
@@ -36,6 +36,11 @@ def positive(name: str, value: object) -> float:
     if number <= 0:
         raise InputError(f"{name} is {number:g}, but it must be positive.")
     return number
+
+
+def optional(check: Callable[[str, object], float]) -> Callable[[str, object], float | None]:
+    """The same check, for a value that may be None."""
+    return lambda name, value: None if value is None else check(name, value)
 
 
 def absolute_temperature(name: str, value: object) -> float:

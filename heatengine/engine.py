@@ -3,73 +3,64 @@
 from __future__ import annotations
 
 import reprlib
-from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, field, fields
+from collections.abc import Collection, Mapping
+from inspect import Parameter, Signature
 from typing import Any
 
 from heatengine import conventions
-from heatengine.checks import finite, positive, unknown
+from heatengine.checks import unknown
 from heatengine.errors import InputError
+from heatengine.fields import ALWAYS_SAVED, FIELDS, EngineFields, declared
 from heatengine.overrides import changed_fields
 from heatengine.shapes import roles
-from heatengine.shapes.curve import Curve
-from heatengine.shapes.custom import Custom, Fixed
+from heatengine.shapes.custom import Fixed
+from heatengine.shapes.notes import shape_notes
+from heatengine.shapes.roles import ROLES
 from heatengine.shapes.shape import Shape
 from heatengine.shapes.temperatures import Compensating, Profile
 
-ShapeLike = Shape | str | float | Callable[..., Any]
 
+class Engine(EngineFields):
+    """An overdamped particle on a ring. It is immutable, and any consistent units serve.
 
-@dataclass(frozen=True, init=False)
-class Engine:
-    """γ dx = [−U′ + (1 − a) k_B T′] dt + √(2γ k_B T) dW in Itô form, with U = potential + load·x.
+    In Itô form, γ dx = [−U′ + (1 − a) k_B T′] dt + √(2γ k_B T) dW, with U = potential + load·x.
 
-    `potential` and `temperature` each take a shape, the name of a built-in one, a plain function
-    of x, or a number for a constant. `convention` is a name or the number a. Without a `length`
-    the ring is as long as the period of its tables, or else 1.
+    Args:
+        potential: A shape, the name of a built-in one, a plain function of x, or a number for a
+            flat one. It must be continuous and periodic.
+        temperature: The absolute temperature T(x), in any of the same forms. It may jump.
+        load: A constant force against the forward direction.
+        convention: "ito", "stratonovich", "anti-ito", or the number a from 0 to 1.
+        length: The length L of the ring. By default the period of its tables, or else 1.
+        friction: The friction coefficient γ.
+        boltzmann: k_B, the energy per unit of temperature.
+
+    Attributes:
+        potential_energy: The potential without the load, as a function of x/L.
+        thermal_energy: k_B T as a function of x/L.
     """
 
-    potential: Shape
-    temperature: Shape
-    load: float
-    convention: float
-    length: float
-    friction: float
-    boltzmann: float
-    potential_energy: Curve = field(init=False, repr=False, compare=False)
-    """The potential without the load, as a function of x/L."""
-    thermal_energy: Curve = field(init=False, repr=False, compare=False)
-    """k_B T as a function of x/L."""
-
-    def __init__(
-        self,
-        potential: ShapeLike = "triangular",
-        temperature: ShapeLike = "piecewise",
-        load: float = 0.25,
-        convention: str | float = "ito",
-        length: float | None = None,
-        friction: float = 1.0,
-        boltzmann: float = 1.0,
-    ) -> None:
-        potential = roles.as_potential(potential)
-        temperature = roles.as_temperature(temperature)
-        if length is None:
-            length = roles.period(potential, temperature)
-        vars(self).update(
-            potential=potential,
-            temperature=temperature,
-            load=finite("load", load),
-            convention=conventions.parse(convention),
-            length=positive("length", length),
-            friction=positive("friction", friction),
-            boltzmann=positive("boltzmann", boltzmann),
-        )
-        energy = roles.potential_curve(potential, self.length)
-        if isinstance(temperature, Compensating):
-            profile = temperature.against(energy, self.a, self.boltzmann)
+    def __post_init__(self) -> None:
+        kept = vars(self)
+        for name, own in declared(self).items():
+            given = own.default if kept[name] is own else kept[name]
+            kept[name] = own.check(name, given) if own.check else ROLES[name].shape(given)
+        kept["length"] = self.length or roles.period(self._shapes())
+        energy = roles.potential_curve(self.potential, self.length)
+        if isinstance(self.temperature, Compensating):
+            profile = self.temperature.against(energy, self.a, self.boltzmann)
         else:
-            profile = roles.temperature_curve(temperature, self.length)
-        vars(self).update(potential_energy=energy, thermal_energy=profile.scaled(self.boltzmann))
+            profile = roles.temperature_curve(self.temperature, self.length)
+        kept.update(potential_energy=energy, thermal_energy=profile.scaled(self.boltzmann))
+
+    def _shapes(self) -> dict[str, Shape]:
+        return {role: getattr(self, role) for role in ROLES}
+
+    def _not_default(self, besides: Collection[str]) -> dict[str, Any]:
+        """The value of each field that differs from its default, but for those named."""
+        values = {name: getattr(self, name) for name in declared(self) if name not in besides}
+        plain = type(self)() if values else self
+        return {name: value for name, value in values.items() if value != getattr(plain, name)}
 
     @property
     def a(self) -> float:
@@ -100,31 +91,48 @@ class Engine:
             by: Who asks, as it stands in a sentence, such as "the exact solver".
             fields: The fields that it handles. Every other one must be at its default.
         """
-        declared = (item for item in self.__dataclass_fields__.values() if item.init)
-        for name in (item.name for item in declared if item.name not in fields):
-            value, default = getattr(self, name), getattr(type(self)(), name)
-            if value != default:
-                raise InputError(
-                    f"{name} is {reprlib.repr(value)}, but {by} does not support that. "
-                    f"Leave {name} at its default, {default!r}."
-                )
+        for name, value in self._not_default(besides=fields).items():
+            raise InputError(
+                f"{name} is {reprlib.repr(value)}, but {by} does not support that. "
+                f"Leave {name} at its default, {declared(self)[name].default!r}."
+            )
 
     def replace(self, **changes: Any) -> Engine:
-        """A copy with other fields. The length stays, unless `length=None` asks the tables."""
-        current = {item.name: getattr(self, item.name) for item in fields(self) if item.init}
+        """A copy with other fields.
+
+        Args:
+            **changes: Any arguments of `Engine`. The length stays, unless `length=None` asks the
+                tables for it.
+
+        Returns:
+            The changed engine.
+        """
+        current = {name: getattr(self, name) for name in declared(self)}
         for name in changes.keys() - current.keys():
             raise unknown("key", name, current)
-        return Engine(**(current | changes))
+        return type(self)(**(current | changes))
 
     def override(self, changes: Mapping[str, Any]) -> Engine:
-        """A copy with engine-file keys changed, such as {"potential.barrier": 3, "load": 0}.
+        """A copy with keys of the engine file changed.
 
-        A barrier given to a formula, table or function rescales it.
+        Args:
+            changes: Values by dotted key, such as {"potential.barrier": 3, "load": 0}. A barrier
+                given to a formula, table or function rescales it.
+
+        Returns:
+            The changed engine.
         """
         return self.replace(**changed_fields(self, changes)) if changes else self
 
     def with_profile(self, name: str) -> Engine:
-        """A copy with that built-in profile between the same baths. Its own keeps its settings."""
+        """A copy with that built-in profile between the same baths.
+
+        Args:
+            name: The profile. If it is the engine's own, its settings stay.
+
+        Returns:
+            The changed engine.
+        """
         if name == self.temperature.name:
             return self
         baths = {"temperature.hot": self.hot, "temperature.cold": self.cold}
@@ -139,21 +147,14 @@ class Engine:
 
     def to_dict(self) -> dict[str, Any]:
         """The engine file's document, needing no other file. A Python function becomes a table."""
-        return {
-            "length": self.length,
-            "friction": self.friction,
-            "boltzmann": self.boltzmann,
-            "load": self.load,
-            "convention": conventions.key(self.a),
-            "potential": self._section("shape", self.potential),
-            "temperature": self._section("profile", self.temperature),
-        }
-
-    def _section(self, key: str, shape: Shape) -> dict[str, Any]:
-        if isinstance(shape, Custom):
-            kind, settings = shape.section(self.length)
-            return {key: kind, **settings}
-        return {key: shape.name, **shape.settings()}
+        document = {}
+        for name in (*ALWAYS_SAVED, *self._not_default(besides=ALWAYS_SAVED)):
+            value = getattr(self, name)
+            if isinstance(value, Shape):
+                kind, settings = value.section(self.length)
+                value = {ROLES[name].kind_key: kind, **settings}
+            document[name] = declared(self)[name].spelling(value)
+        return document
 
     @property
     def convention_name(self) -> str:
@@ -172,12 +173,12 @@ class Engine:
         else:
             energy = self.thermal_energy
             levels = f"{energy.minimum / self.boltzmann:g} to {energy.maximum / self.boltzmann:g}"
-        scales = {"length": self.length, "friction": self.friction, "boltzmann": self.boltzmann}
+        others = self._not_default(besides=("potential", "temperature", "load", "convention"))
         parts = [
             f"{self.potential.name} potential (barrier {self.barrier:g})",
             f"{self.temperature.name} temperature ({levels})",
             f"load {self.load:g}",
-            *(f"{name} {value:g}" for name, value in scales.items() if value != 1),
+            *(f"{name} {_in_brief(value)}" for name, value in others.items()),
             self.convention_name,
         ]
         return ", ".join(parts)
@@ -185,7 +186,18 @@ class Engine:
     @property
     def notes(self) -> tuple[str, ...]:
         """What was made of the user's own shapes that they may not expect."""
-        return tuple(roles.notes(self))
+        shapes = self._shapes().items()
+        return tuple(note for pair in shapes for note in shape_notes(*pair, self.length))
+
+
+# So that help() shows each default, and not the declaration that stands for it.
+Engine.__signature__ = Signature(  # type: ignore[attr-defined]
+    [Parameter(n, Parameter.POSITIONAL_OR_KEYWORD, default=f.default) for n, f in FIELDS.items()]
+)
+
+
+def _in_brief(value: object) -> str:
+    return f"{value:g}" if isinstance(value, float) else str(value)
 
 
 def require_engine(given: object) -> None:

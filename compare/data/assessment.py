@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 from typing import Any
 
+from compare.checks import Check
 from compare.data.averages import Averages
+from compare.data.wording import LABELS
 from compare.statistics import Verdict
 from heatengine import conventions
 from heatengine.engine import Engine
@@ -14,58 +15,37 @@ from heatengine.results import Result, Summary, TextTable
 from heatengine.shapes.curve import Array
 from sde.estimate import Estimate
 
-LABELS = {
-    "current": "current",
-    "density": "density distance",
-    "moves": "squared move",
-    "convention": "convention a",
-}
-
-
-@dataclass(frozen=True)
-class Finding:
-    """One comparison. `tolerance` is absolute; `value` is NaN where the data do not show it."""
-
-    exact: float
-    value: float
-    error: float
-    tolerance: float
-    verdict: Verdict
-    floor: float = 0.0
-    """How much of the difference noise alone would make."""
-
-    def is_resolved(self, z: float) -> bool:
-        """Whether the difference is more than noise, be it inside the tolerance or not."""
-        return abs(self.value - self.exact) - self.floor > z * self.error
-
-    def to_dict(self) -> dict[str, Any]:
-        measured = math.isfinite(self.value)
-        return {
-            "exact": float(self.exact),
-            "value": float(self.value) if measured else None,
-            "error": float(self.error) if measured else None,
-            "tolerance": float(self.tolerance),
-            "verdict": str(self.verdict),
-        }
+_SAVED = ("exact", "value", "error", "tolerance", "verdict")
 
 
 @dataclass(frozen=True, eq=False)
 class Assessment(Result, kind="assessment"):
-    """Verdicts on a user's data. `best_a` is None if they are too short, or a has no effect."""
+    """The verdicts of `check` on a user's data.
+
+    Attributes:
+        engine: The engine that the data were judged against.
+        verdict: The verdict on the whole.
+        checks: Those of "current", "density", "moves" and "convention" that the data allow.
+        best_a: The convention that fits best. None if the data are too short, or a has no effect.
+        some_convention_fits: Whether the data suit any a from 0 to 1.
+        z: The number of standard errors that each verdict allows for.
+        source: What the data were read as, in words.
+        averages: The data, reduced to independent groups.
+        exact: The probability of each bin in the declared convention.
+        by_convention: The same in each named convention.
+        notes: What was assumed, and what to do next.
+    """
 
     engine: Engine
     verdict: Verdict
-    checks: dict[str, Finding]
+    checks: dict[str, Check]
     best_a: Estimate | None
     some_convention_fits: bool
     z: float
-    """The number of standard errors that each verdict allows for."""
     source: str
     averages: Averages
     exact: Array
-    """The probability of each bin in the declared convention."""
     by_convention: dict[str, Array]
-    """The same in each named convention."""
     notes: tuple[str, ...]
 
     @property
@@ -76,7 +56,7 @@ class Assessment(Result, kind="assessment"):
         if self.best_a is None:
             return list(conventions.TITLES.values())
         # Half the tolerance is left for the integrator's step bias.
-        tolerance = self.checks["convention"].tolerance
+        tolerance = self.checks["convention"].tolerance or 0.0
         reach = max(tolerance, self.z * self.best_a.error + tolerance / 2)
         return [n for a, n in conventions.TITLES.items() if abs(a - self.best_a.value) <= reach]
 
@@ -102,8 +82,12 @@ class Assessment(Result, kind="assessment"):
         link = "but" if found.verdict != Verdict.AGREE and found.is_resolved(self.z) else "and"
         return f"{declared}, {link} the data fit a = {self.best_a}: {name}."
 
+    def _saved_checks(self) -> dict[str, dict[str, Any]]:
+        whole = {name: check.to_dict() for name, check in self.checks.items()}
+        return {name: {key: check[key] for key in _SAVED} for name, check in whole.items()}
+
     def to_dict(self) -> dict[str, Any]:
-        checks = {name: finding.to_dict() for name, finding in self.checks.items()}
+        checks = self._saved_checks()
         checks["density"]["distance"] = checks["density"]["value"]
         return {
             "verdict": str(self.verdict),
@@ -118,16 +102,14 @@ class Assessment(Result, kind="assessment"):
         }
 
     def records(self) -> list[dict[str, Any]]:
-        return [{"check": name, **finding.to_dict()} for name, finding in self.checks.items()]
+        return [{"check": name, **check} for name, check in self._saved_checks().items()]
 
     def summary(self) -> Summary:
         rows = [
             [
                 LABELS[name],
                 f"{found.exact:.4g}",
-                str(Estimate(found.value, found.error))
-                if math.isfinite(found.value)
-                else "unknown",
+                str(found.estimate or "unknown"),
                 f"{found.tolerance:.3g}",
                 str(found.verdict),
             ]

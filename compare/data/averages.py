@@ -10,10 +10,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from compare.data.chain import squared_chord
+from analytic.generator import squared_chord
 from compare.data.samples import Trajectories, row_chunks
 from compare.data.scales import require_matching_scales, rounding_of
 from compare.data.winding import Winding
+from compare.data.wording import too_short
 from heatengine.engine import Engine
 from heatengine.errors import InputError
 from heatengine.results import Progress
@@ -28,19 +29,28 @@ BLOCK_RELAXATIONS = 30
 
 @dataclass(frozen=True, eq=False)
 class Averages:
-    """Independent estimates: `density[group, bin]` as probabilities, and `current[group]`."""
+    """A user's data, reduced to groups that are independent of each other.
+
+    Attributes:
+        edges: The edges of the bins.
+        density: The probability of each bin, of shape (groups, bins).
+        current: Each group's current, or None if the data show none.
+        moves: Each group's mean of (sin(πΔ)/π)² for moves of Δ periods, or None likewise.
+        lag: How long each of those moves lasts.
+        time: The time observed after the burn-in, summed over walkers.
+        burn_in: The time left out at the start.
+        reliable: Whether there are enough independent groups to tell an error.
+        notes: What was assumed or found wanting.
+    """
 
     edges: Array
     density: Array
     current: Array | None
     moves: Array | None = None
-    """Each group's mean squared move over a time of `lag`, in periods: see `squared_chord`."""
     lag: float = 0.0
     time: float = 0.0
-    """The time observed after the burn-in, summed over walkers."""
     burn_in: float = 0.0
     reliable: bool = True
-    """Whether there are enough independent groups to tell an error."""
     notes: tuple[str, ...] = ()
 
 
@@ -79,10 +89,7 @@ def average_trajectories(
     if not reliable:
         blocks_needed = math.ceil(MIN_GROUPS / walkers) if walkers < MIN_GROUPS else 0
         needed = burn_in + max(1, blocks_needed * BLOCK_RELAXATIONS) * relaxation
-        notes.append(
-            f"The record is too short to judge: it lasts {(frames - 1) * interval:.3g}, and the "
-            f"relaxation time is {relaxation:.3g}. Run each walker for at least {needed:.3g}."
-        )
+        notes.append(too_short((frames - 1) * interval, relaxation, needed))
         skip = min(skip, frames // 2)
     kept = data.positions[skip:]
 
@@ -91,10 +98,10 @@ def average_trajectories(
         notes.append(winding.obstacle)
 
     lag = _lag_frames(engine, interval, (len(kept) - 1) // (4 * blocks))
-    teams = np.linspace(0, walkers, min(walkers, GROUPS) + 1).astype(int)
+    columns = np.linspace(0, walkers, min(walkers, GROUPS) + 1).astype(int)
     spans = np.linspace(0, len(kept) - 1, blocks + 1).astype(int)
     counts, turns, times, moves = [], [], [], []
-    for low, high in pairwise(teams):
+    for low, high in pairwise(columns):
         for start, stop in pairwise(spans):
             # Neighbouring blocks share a frame, so that no step between them is lost.
             part = kept[start : stop + 1, low:high]

@@ -32,14 +32,14 @@ def probabilities(engine: Engine, edges: Array) -> tuple[Solution, Array]:
 
 
 @dataclass(frozen=True, eq=False)
-class Family:
+class ConventionScan:
     """One landscape solved at each of `CONVENTIONS`, with `probability[convention, bin]`."""
 
     solutions: tuple[Solution, ...]
     probability: Array
 
     @classmethod
-    def of(cls, engine: Engine, edges: Array) -> Family:
+    def of(cls, engine: Engine, edges: Array) -> ConventionScan:
         fixed = engine.frozen()
         solved = [probabilities(fixed.replace(convention=float(a)), edges) for a in CONVENTIONS]
         return cls(tuple(each[0] for each in solved), np.array([each[1] for each in solved]))

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from analytic.generator import MasterEquation
 from compare.data.averages import GROUPS, Averages
-from compare.data.chain import Chain
 from compare.data.samples import Histogram
 from compare.data.scatter import MEDIAN_SIZE, walk_time
 from heatengine.engine import Engine
@@ -22,7 +22,8 @@ def average_histogram(
     if samples is None and data.errors is None:
         coarse_edges, coarse, _ = _merged(data, errors, _SCATTER_BINS)
         if time := walk_time(engine, coarse_edges, coarse, samples=1 / variance.sum()):
-            covariance += Chain.of(engine).occupancy_covariance(edges / engine.length) / time
+            walk = MasterEquation.of(engine).occupancy_covariance(edges / engine.length)
+            covariance += walk / time
             assumption += (
                 " The bins scatter more than that, so the errors also allow for samples as "
                 f"correlated as those of a walk that lasts {time:.2g}."

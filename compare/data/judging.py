@@ -10,23 +10,26 @@ from typing import Any
 import numpy as np
 from scipy.special import stdtrit
 
+from analytic.generator import CELLS, MasterEquation
 from analytic.overdamped.stationary import Solution, solve
-from compare.data.advice import advise
-from compare.data.assessment import Assessment, Finding
+from compare.checks import Check, DensityCheck
+from compare.data.assessment import Assessment
 from compare.data.averages import Averages, average_trajectories
-from compare.data.chain import Chain, expected_squared_move
-from compare.data.fit import Family, probabilities
+from compare.data.fit import ConventionScan, probabilities
 from compare.data.histograms import average_histogram
 from compare.data.reading import read_data
 from compare.data.samples import Histogram, Trajectories
+from compare.data.wording import advise, describe
 from compare.statistics import Verdict, combine, distance, judge
 from heatengine import conventions, defaults
-from heatengine.checks import positive, real, whole_number
+from heatengine.checks import optional, positive, real, whole_number
 from heatengine.engine import Engine, require_engine
 from heatengine.errors import InputError
 from heatengine.results import Progress
 from heatengine.shapes.curve import Array
 from sde.estimate import Estimate
+
+_FIELDS = ("potential", "temperature", "load", "convention", "length", "friction", "boltzmann")
 
 MAX_BINS = 1000
 RISK_PER_CHECK = 1e-3
@@ -49,22 +52,32 @@ def check(
 ) -> Assessment:
     """Test whether `data` sample the stationary state of `engine`, and estimate their a.
 
-    `data` is a path, an array of shape (times, walkers) with `dt` between its rows, a DataFrame,
-    or the pair that `numpy.histogram` returns. `samples` is a histogram's number of independent
-    samples. `tolerance` is relative, for the current and the squared move between frames.
-    `density_tolerance` is a total-variation distance, and `convention_tolerance` a difference in a.
-
     The errors are statistical. The integrator's step bias is part of what is judged, and shifts
     the fitted a too. Walkers are assumed independent.
+
+    Args:
+        engine: The engine that the data are meant to follow.
+        data: A path, an array of shape (times, walkers), a DataFrame, a pair (times, positions),
+            or the pair that `numpy.histogram` returns.
+        dt: The time between rows, for data with no time column. It is not the integrator's step.
+        tolerance: The relative difference allowed in the current and the squared move.
+        density_tolerance: The total-variation distance allowed in the density.
+        convention_tolerance: The difference allowed between the fitted and the declared a.
+        burn_in: The time to leave out at the start. By default 10 relaxation times.
+        bins: The number of bins in which the density is compared.
+        samples: For a histogram, its number of independent samples.
+        layout: "wide", "long", "positions" or "histogram". By default it is detected.
+        progress: Called with the fraction done and a few words on the work at hand.
+
+    Returns:
+        The verdict on each quantity and on the whole, the fitted a, and advice.
     """
     require_engine(engine)
-    _require_positive(
-        dt=dt,
-        tolerance=tolerance,
-        density_tolerance=density_tolerance,
-        convention_tolerance=convention_tolerance,
-        samples=samples,
-    )
+    engine.require_support("check", _FIELDS)
+    positive("tolerance", tolerance)
+    positive("density_tolerance", density_tolerance)
+    positive("convention_tolerance", convention_tolerance)
+    dt, samples = optional(positive)("dt", dt), optional(positive)("samples", samples)
     if burn_in is not None and not 0 <= real("burn_in", burn_in) < math.inf:
         raise InputError(f"burn_in is {burn_in}, but must be a time of zero or more.")
     bins = whole_number("bins", bins, 4, MAX_BINS)
@@ -78,7 +91,7 @@ def check(
         averages = _from_trajectories(record, engine, bins, burn_in, progress)
     z = _z(averages)
 
-    def findings(solution: Solution, exact: Array) -> Iterator[tuple[str, Finding]]:
+    def checks_against(solution: Solution, exact: Array) -> Iterator[tuple[str, Check]]:
         if isinstance(record, Trajectories):
             yield "current", _judge_current(averages, solution, tolerance)
         yield "density", _judge_density(averages, exact, density_tolerance)
@@ -86,17 +99,17 @@ def check(
             yield "moves", _judge_moves(averages, averages.moves, solution.engine, tolerance)
 
     solution, exact = probabilities(engine, averages.edges)
-    checks = dict(findings(solution, exact))
-    family = Family.of(engine, averages.edges)
-    best_a = family.fit(averages.density) if averages.reliable else None
+    checks = dict(checks_against(solution, exact))
+    scan = ConventionScan.of(engine, averages.edges)
+    best_a = scan.fit(averages.density) if averages.reliable else None
     if best_a is not None:
         checks["convention"] = _judge(engine.a, best_a, convention_tolerance, averages)
     verdict = _overall(checks, z)
     fits = verdict != Verdict.DISAGREE or (
         (best_a is None or abs(best_a.value - 0.5) - z * best_a.error <= 0.5 + convention_tolerance)
         and any(
-            all(found.verdict != Verdict.DISAGREE for _, found in findings(*member))
-            for member in zip(family.solutions, family.probability, strict=True)
+            all(found.verdict != Verdict.DISAGREE for _, found in checks_against(*member))
+            for member in zip(scan.solutions, scan.probability, strict=True)
         )
     )
     return Assessment(
@@ -106,20 +119,14 @@ def check(
         best_a=best_a,
         some_convention_fits=fits,
         z=z,
-        source=_describe(record, averages),
+        source=describe(record, averages.burn_in if averages.reliable else None),
         averages=averages,
         by_convention={
-            name: np.exp(family.log_probability(a)) for a, name in conventions.TITLES.items()
+            name: np.exp(scan.log_probability(a)) for a, name in conventions.TITLES.items()
         },
         exact=exact,
         notes=(*record.notes, *averages.notes, *advise(checks, verdict, fits, z)),
     )
-
-
-def _require_positive(**values: float | None) -> None:
-    for name, value in values.items():
-        if value is not None:
-            positive(name, value)
 
 
 def _refuse_idle_options(record: Trajectories | Histogram, **given: float | None) -> None:
@@ -152,7 +159,7 @@ def _from_trajectories(
     return average_trajectories(
         data,
         engine,
-        relaxation=max(Chain.of(each).relaxation_time() for each in extremes),
+        relaxation=max(MasterEquation.of(each).relaxation_time() for each in extremes),
         speed=max(abs(solve(each).velocity) for each in extremes),
         bins=bins,
         burn_in=burn_in,
@@ -160,22 +167,11 @@ def _from_trajectories(
     )
 
 
-def _describe(data: Trajectories | Histogram, averages: Averages) -> str:
-    if isinstance(data, Histogram):
-        return f"a histogram of {data.weights.size} bins"
-    frames, walkers = data.positions.shape
-    dropped = f", less a burn-in of {averages.burn_in:.3g}" if averages.reliable else ""
-    return (
-        f"{walkers:,} walker{'s' * (walkers > 1)}, {frames:,} frame{'s' * (frames > 1)} "
-        f"{data.interval:.4g} apart{dropped}"
-    )
-
-
 def _z(averages: Averages) -> float:
     return -float(stdtrit(max(len(averages.density) - 1, 1), RISK_PER_CHECK))
 
 
-def _overall(checks: dict[str, Finding], z: float) -> Verdict:
+def _overall(checks: dict[str, Check], z: float) -> Verdict:
     """Current and density must agree. The others count only where the data show a difference.
 
     So conventions that are too alike to tell apart leave an `agree` standing.
@@ -187,15 +183,15 @@ def _overall(checks: dict[str, Finding], z: float) -> Verdict:
     )
 
 
-def _judge(exact: float, measured: Estimate, tolerance: float, averages: Averages) -> Finding:
+def _judge(exact: float, measured: Estimate, tolerance: float, averages: Averages) -> Check:
     verdict = judge(measured.value - exact, measured.error, tolerance, _z(averages))
-    return Finding(exact, measured.value, measured.error, tolerance, verdict)
+    return Check(exact, measured.value, measured.error, verdict, tolerance)
 
 
-def _judge_current(averages: Averages, solution: Solution, tolerance: float) -> Finding:
+def _judge_current(averages: Averages, solution: Solution, tolerance: float) -> Check:
     allowed = tolerance * solution.current_scale
     if averages.current is None or not averages.reliable:
-        return Finding(solution.current, math.nan, math.nan, allowed, Verdict.INCONCLUSIVE)
+        return Check(solution.current, math.nan, math.nan, Verdict.INCONCLUSIVE, allowed)
     measured = Estimate.mean_of(averages.current)
     # When hops are rare the groups may see none, and their spread alone would be far too small.
     expected = math.sqrt(2 * solution.diffusion / averages.time) / averages.edges[-1]
@@ -203,17 +199,26 @@ def _judge_current(averages: Averages, solution: Solution, tolerance: float) -> 
     return _judge(solution.current, measured, allowed, averages)
 
 
-def _judge_density(averages: Averages, exact: Array, tolerance: float) -> Finding:
+def _judge_density(averages: Averages, exact: Array, tolerance: float) -> Check:
     if not averages.reliable:
-        return Finding(0.0, math.nan, math.nan, tolerance, Verdict.INCONCLUSIVE)
+        return DensityCheck(0.0, math.nan, math.nan, Verdict.INCONCLUSIVE, tolerance)
     gap = distance(averages.density, exact)
     verdict = judge(gap.value, gap.error, tolerance, _z(averages), floor=gap.floor)
-    return Finding(0.0, gap.value, gap.error, tolerance, verdict, gap.floor)
+    return DensityCheck(0.0, gap.value, gap.error, verdict, tolerance, floor=gap.floor)
 
 
-def _judge_moves(averages: Averages, moves: Array, engine: Engine, tolerance: float) -> Finding:
+def _judge_moves(averages: Averages, moves: Array, engine: Engine, tolerance: float) -> Check:
     """The one check of the noise's strength: near equilibrium, the others cannot see it."""
     expected, measured = expected_squared_move(engine, averages.lag), Estimate.mean_of(moves)
     area = engine.length**2
     measured = Estimate(area * measured.value, area * math.hypot(measured.error, expected.error))
     return _judge(area * expected.value, measured, tolerance * area * expected.value, averages)
+
+
+def expected_squared_move(engine: Engine, lag: float) -> Estimate:
+    """The model's mean squared move, with the difference between two grids in its error.
+
+    Both grids miss the moves in a well narrower than a cell, so those count too: up to h²/6.
+    """
+    coarse, fine = (MasterEquation.of(engine, n).squared_move(lag) for n in (CELLS // 2, CELLS))
+    return Estimate(fine, abs(fine - coarse) + CELLS**-2 / 6)

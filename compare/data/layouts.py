@@ -1,29 +1,29 @@
 """Works out what a table of numbers holds: trajectories, wide or long, or a histogram."""
 
-from __future__ import annotations
-
 import math
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from compare.data.columns import Table
 from compare.data.samples import Histogram, Trajectories
 from heatengine.errors import InputError
 from heatengine.shapes.curve import Array
+from heatengine.tables.columns import Columns, counts_rows
 
 LAYOUTS = ("wide", "long", "positions", "histogram")
 
 
 def interpret(
-    table: Table, length: float, dt: float | None, layout: str | None
+    table: Columns, length: float, dt: float | None, layout: str | None
 ) -> Trajectories | Histogram:
-    table = table.without_row_index()
+    has_axis = table.find("time", "step", "weight", "density") is not None
+    if has_axis and table.width > 2 and table.is_row_index(0):
+        table = table.only(list(range(1, table.width)))
     layout = layout or _guess_layout(table, length, dt)
     if layout not in LAYOUTS:
         raise InputError(f"The layout is {layout!r}, but must be one of {', '.join(LAYOUTS)}.")
-    if layout != "positions" and (len(table.values) < 2 or table.values.shape[1] < 2):
+    if layout != "positions" and (len(table.values) < 2 or table.width < 2):
         raise InputError(f"The layout {layout} needs at least two rows and two columns.")
     if layout == "histogram":
         return _histogram(table, length)
@@ -36,12 +36,12 @@ def interpret(
             "The data have no time column. Give the time between rows with --dt, or say what the "
             f"columns are with --layout ({', '.join(LAYOUTS)})."
         )
-    positions, notes = table.positions(list(range(table.values.shape[1])))
+    positions, notes = table.positions(list(range(table.width)))
     _refuse_transposed(positions, length)
     return Trajectories(positions, dt, notes)
 
 
-def _guess_layout(table: Table, length: float, dt: float | None) -> str:
+def _guess_layout(table: Columns, length: float, dt: float | None) -> str:
     rows, columns = table.values.shape
     clock = table.find("time", "step")
     if columns == 1 or rows < 2:
@@ -68,9 +68,9 @@ def _guess_layout(table: Table, length: float, dt: float | None) -> str:
     return "wide"
 
 
-def _long_columns(table: Table) -> tuple[int, int] | None:
+def _long_columns(table: Columns) -> tuple[int, int] | None:
     """The walker and time columns, if the first two of three are labels that keep recurring."""
-    if table.values.shape[1] != 3:
+    if table.width != 3:
         return None
     pair = table.column(0), table.column(1)
     distinct = [np.unique(column).size for column in pair]
@@ -84,11 +84,11 @@ def _long_columns(table: Table) -> tuple[int, int] | None:
     return (0, 1) if walker == 0 and distinct[1] > 1 else (1, 0)
 
 
-def _wide(table: Table, dt: float | None) -> Trajectories:
+def _wide(table: Columns, dt: float | None) -> Trajectories:
     clock = table.find("time", "step") or 0
-    others = [i for i in range(table.values.shape[1]) if i not in (clock, table.find("step"))]
+    others = [i for i in range(table.width) if i not in (clock, table.find("step"))]
     # A row counter, such as the index that pandas writes, is not a walker.
-    others = [i for i in others if not table.counts_rows(i)]
+    others = [i for i in others if not counts_rows(table.column(i))]
     if not others:
         raise InputError("The table has times, but no column of positions.")
     rows = _blocks(table.column(clock)) if len(others) == 1 else np.arange(len(table.values))
@@ -108,10 +108,10 @@ def _blocks(times: Array) -> NDArray[np.intp]:
     return rows
 
 
-def _long(table: Table, dt: float | None) -> Trajectories:
+def _long(table: Columns, dt: float | None) -> Trajectories:
     walker, clock, place = table.find("walker"), table.find("time", "step"), table.find("position")
     if walker is None or clock is None or place is None:
-        if table.values.shape[1] != 3:
+        if table.width != 3:
             raise InputError("Long form needs three columns, or columns named walker, time and x.")
         (walker, clock), place = _long_columns(table) or (0, 1), 2
     else:
@@ -133,7 +133,7 @@ def _long(table: Table, dt: float | None) -> Trajectories:
 
 
 def _interval(
-    table: Table, clock: int, rows: NDArray[Any], dt: float | None
+    table: Columns, clock: int, rows: NDArray[Any], dt: float | None
 ) -> tuple[float, tuple[str, ...]]:
     """The time between frames, from the times at `rows[frame]` or `rows[frame, walker]`."""
     times = table.column(clock)[rows]
@@ -180,13 +180,11 @@ def _refuse_transposed(positions: NDArray[Any], length: float) -> None:
             )
 
 
-def _histogram(table: Table, length: float) -> Histogram:
+def _histogram(table: Columns, length: float) -> Histogram:
     """Columns (x, value) or (left, right, value), and optionally an error after them."""
-    columns = table.values.shape[1]
     first, second = table.column(table.find("position") or 0), table.column(1)
-    if columns >= 3 and np.allclose(first[1:], second[:-1], rtol=0, atol=1e-4 * length):
-        edges, notes, start = np.append(first, second[-1]), (), 2
-        return _binned(table, edges, start, notes)
+    if table.width >= 3 and np.allclose(first[1:], second[:-1], rtol=0, atol=1e-4 * length):
+        return _binned(table, np.append(first, second[-1]), 2, ())
     spacing = (first[-1] - first[0]) / (first.size - 1)
     if not (spacing > 0 and np.abs(np.diff(first) - spacing).max() < 0.2 * spacing):
         raise InputError(
@@ -203,15 +201,14 @@ def _histogram(table: Table, length: float) -> Histogram:
     return _binned(table, left + spacing * np.arange(first.size + 1), 1, (note,))
 
 
-def _binned(table: Table, edges: Array, start: int, notes: tuple[str, ...]) -> Histogram:
-    columns = table.values.shape[1]
+def _binned(table: Columns, edges: Array, start: int, notes: tuple[str, ...]) -> Histogram:
     named = table.find("weight", "density")
     value = start if named is None else named
     error = table.find("error")
-    if not table.names and columns == start + 2:
+    if not table.names and table.width == start + 2:
         error = start + 1
         notes += (f"Column {error + 1} is read as the standard error of column {value + 1}.",)
-    elif columns > start + 1 and named is None and error is None:
+    elif table.width > start + 1 and named is None and error is None:
         raise InputError("Name the histogram's column count, probability or density.")
     errors = None if error is None else table.column(error)
     return histogram_of(table.column(value), edges, errors, notes)

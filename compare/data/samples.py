@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -26,8 +25,6 @@ class Trajectories:
     notes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        if not (math.isfinite(self.interval) and self.interval > 0):
-            raise InputError(f"dt is {self.interval}, but the time between rows must be positive.")
         for first, chunk in row_chunks(self.positions):
             if not np.isfinite(chunk).all():
                 row, walker = np.argwhere(~np.isfinite(chunk))[0]

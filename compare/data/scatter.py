@@ -6,8 +6,8 @@ in the longest waves. A fault shows in those too, so 1/t is read from the rest.
 
 import numpy as np
 
-from compare.data.chain import Chain
-from compare.data.fit import Family
+from analytic.generator import MasterEquation
+from compare.data.fit import ConventionScan
 from heatengine.engine import Engine
 from heatengine.shapes.curve import Array
 
@@ -20,16 +20,16 @@ _CAUTION = 2
 
 def walk_time(engine: Engine, edges: Array, observed: Array, samples: float) -> float | None:
     """A cautious t for probabilities from `samples` samples, or None if they look independent."""
-    family = Family.of(engine, edges)
-    best_a = family.fit(np.array([observed, observed]))
-    expected = np.exp(family.log_probability(best_a.value if best_a else engine.a))
+    scan = ConventionScan.of(engine, edges)
+    best_a = scan.fit(np.array([observed, observed]))
+    expected = np.exp(scan.log_probability(best_a.value if best_a else engine.a))
     seen = expected * samples > 1
     if seen.sum() < 4:
         return None
     expected = expected[seen]
     ratio = observed[seen] / expected - 1
-    walk = Chain.of(engine).occupancy_covariance(edges / engine.length)[seen][:, seen]
-    walk /= np.outer(expected, expected)
+    walk = MasterEquation.of(engine).occupancy_covariance(edges / engine.length)
+    walk = walk[seen][:, seen] / np.outer(expected, expected)
     independent = 1 / (expected * samples)
     # A fault can only raise either estimate, and few faults raise both.
     per_time = min(_by_waves(ratio, independent, walk), _by_bends(ratio, walk))

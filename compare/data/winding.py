@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from compare.data.samples import row_chunks
+from compare.data.wording import too_sparse
 from heatengine.engine import Engine
 
 _EDGE = 0.02
@@ -42,12 +43,7 @@ class Winding:
             return cls(length)
         safe = min(length**2 / (200 * diffusion), interval / 2)
         safe = min(safe, 0.1 * length / speed) if speed else safe
-        return cls(
-            length,
-            obstacle=f"The positions lie within {'one period' if box == 1 else f'{box} periods'}, "
-            f"as if wrapped, and frames {interval:.3g} apart are too sparse to count turns. Save "
-            f"unwrapped positions, or a frame every {safe:.2g}.",
-        )
+        return cls(length, obstacle=too_sparse(box, interval, safe))
 
     def turns(self, positions: NDArray[Any]) -> float:
         """The net turns of all these walkers, from the first frame to the last."""

@@ -6,7 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
-from analytic.occupancy import occupancy_variance
+from analytic.generator import MasterEquation
 from analytic.overdamped.stationary import Solution, solve
 from heatengine.engine import Engine
 
@@ -63,7 +63,7 @@ def _by_occupancy(one: Solution, other: Solution) -> Measurement:
     start, stop = int(excess.argmin()), int(excess.argmax()) or _BINS
     inside = (np.arange(_BINS) - start) % _BINS < (stop - start) % _BINS
     expected = [float(side.density.probability @ inside) for side in (one, other)]
-    variances = [occupancy_variance(side, inside) for side in (one, other)]
+    variances = [MasterEquation.on_bins(side).occupancy_variance(inside) for side in (one, other)]
     return Measurement(
         (one.engine.a, other.engine.a),
         "occupancy",

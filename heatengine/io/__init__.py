@@ -1,1 +1,1 @@
-"""Reads and writes files: engine files, text tables and results."""
+"""Reads engine files, and writes files."""

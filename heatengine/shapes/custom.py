@@ -10,12 +10,13 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from heatengine.checks import absolute_temperature, finite, positive
+from heatengine.checks import absolute_temperature, finite, optional, positive
 from heatengine.errors import InputError
 from heatengine.shapes import chebyshev, expression
 from heatengine.shapes.curve import Array, Curve
 from heatengine.shapes.rows import Rows
-from heatengine.shapes.shape import Shape
+from heatengine.shapes.selection import read_rows
+from heatengine.shapes.shape import Shape, setting
 
 SAVED_POINTS = 2049
 """Rows of the table that stands for a curved Python function in an engine file."""
@@ -25,15 +26,9 @@ SAVED_POINTS = 2049
 class Custom(Shape):
     """`scale` multiplies the values. `hot` and `cold` only bound the optimiser's search."""
 
-    scale: float = 1.0
-    hot: float | None = None
-    cold: float | None = None
-
-    def __post_init__(self) -> None:
-        self._check("potential", "scale", finite)
-        for key in ("hot", "cold"):
-            if getattr(self, key) is not None:
-                self._check("temperature", key, absolute_temperature)
+    scale: float = setting(1.0, finite)
+    hot: float | None = setting(None, optional(absolute_temperature))
+    cold: float | None = setting(None, optional(absolute_temperature))
 
     def unscaled(self, length: float) -> Curve:
         raise NotImplementedError
@@ -42,7 +37,6 @@ class Custom(Shape):
         return self.unscaled(length).scaled(self.scale)
 
     def section(self, length: float) -> tuple[str, dict[str, Any]]:
-        """The kind and the keys that describe this shape in an engine file."""
         curve = self.unscaled(length)
         s, values = curve.trace(2 if curve.is_linear else SAVED_POINTS)
         return "table", {"x": (s * length).tolist(), "values": values.tolist(), **self._options()}
@@ -146,7 +140,19 @@ def table(
     hot: float | None = None,
     cold: float | None = None,
 ) -> Table:
-    """The shape through these points. Its period is the engine's length, `period`, or its span."""
+    """The shape that joins these points with straight lines.
+
+    Args:
+        x: The positions, ascending or descending. One that is repeated makes a jump.
+        values: The value at each position.
+        period: The length of the ring, if the engine states none. By default the span of x.
+        scale: A factor on the values.
+        hot: For a temperature, the optimiser's upper bound. By default its highest value.
+        cold: Likewise the lower bound.
+
+    Returns:
+        A shape, to give to `Engine` as its potential or its temperature.
+    """
     period = None if period is None else positive("period", period)
     return Table(Rows.checked(x, values, period=period), scale=scale, hot=hot, cold=cold)
 
@@ -160,9 +166,20 @@ def read_table(
     hot: float | None = None,
     cold: float | None = None,
 ) -> Table:
-    """The shape in a text or .npy file. Columns go by name, or by position counted from 1."""
-    from heatengine.io.selection import read_rows
+    """The shape in two columns of a file, with straight lines between its rows.
 
+    Args:
+        path: A text table or a .npy file.
+        column: The column of values, by name or by position counted from 1. It is needed only
+            where several could be meant.
+        x_column: Likewise the column of x. By default the one so named, or else the first.
+        scale: A factor on the values.
+        hot: For a temperature, the optimiser's upper bound. By default its highest value.
+        cold: Likewise the lower bound.
+
+    Returns:
+        A shape, to give to `Engine` as its potential or its temperature.
+    """
     return Table(read_rows(path, column, x_column), scale=scale, hot=hot, cold=cold)
 
 
@@ -174,7 +191,18 @@ def formula(
     hot: float | None = None,
     cold: float | None = None,
 ) -> Formula:
-    """The shape given by text such as "1.5 + 0.5*sin(2*pi*x/L)"."""
+    """The shape given by a formula, which is parsed and never executed.
+
+    Args:
+        text: An expression in x and L, such as "1.5 + 0.5*sin(2*pi*x/L)", for x from 0 to L.
+        breaks: The edges, in units of x, of any feature too narrow to be found.
+        scale: A factor on the values.
+        hot: For a temperature, the optimiser's upper bound. By default its highest value.
+        cold: Likewise the lower bound.
+
+    Returns:
+        A shape, to give to `Engine` as its potential or its temperature.
+    """
     if not isinstance(text, str):
         raise InputError(f'The formula is {text!r}, but it must be text, such as "2 - x/L".')
     expression.parse(text)
@@ -189,10 +217,18 @@ def function(
     hot: float | None = None,
     cold: float | None = None,
 ) -> Function:
-    """The shape given by a plain function of x.
+    """The shape given by a plain Python function. Its jumps and kinks are found.
 
-    Jumps and kinks are found. `breaks`, in units of x, are needed only around features narrower
-    than L/16384, which the search can step over.
+    Args:
+        f: Takes one x from 0 to L, or an array of them, and returns the value there.
+        breaks: The edges, in units of x, of any feature narrower than L/16384, which the search
+            for jumps and kinks can step over.
+        scale: A factor on the values.
+        hot: For a temperature, the optimiser's upper bound. By default its highest value.
+        cold: Likewise the lower bound.
+
+    Returns:
+        A shape, to give to `Engine` as its potential or its temperature.
     """
     if not callable(f):
         raise InputError(f"{f!r} is not a function of x. For text, use formula(text).")

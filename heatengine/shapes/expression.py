@@ -25,11 +25,11 @@ _MAX_CHANGES = 2000
 _CONSTANTS = {"pi": math.pi, "π": math.pi, "e": math.e}
 _UNARY: dict[str, Callable[..., Any]] = {
     name: getattr(np, name)
-    for family in (
+    for group in (
         ("sin", "cos", "tan", "arcsin", "arccos", "arctan", "sinh", "cosh", "tanh"),
         ("exp", "log", "log10", "log2", "sqrt", "abs", "sign", "floor", "ceil"),
     )
-    for name in family
+    for name in group
 }
 _UNARY |= {"asin": np.arcsin, "acos": np.arccos, "atan": np.arctan, "ln": np.log}
 _UNARY |= {"erf": np.vectorize(math.erf, otypes=[float])}

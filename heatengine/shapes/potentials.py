@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from heatengine.checks import finite, fraction
 from heatengine.errors import InputError
 from heatengine.shapes.curve import Curve, Polyline, Wave
-from heatengine.shapes.shape import Shape
+from heatengine.shapes.shape import Shape, setting
 
 
 def barrier_height(name: str, value: object) -> float:
@@ -17,22 +17,21 @@ def barrier_height(name: str, value: object) -> float:
 
 @dataclass(frozen=True)
 class Potential(Shape):
-    barrier: float = 2.0
-
-    def __post_init__(self) -> None:
-        self._check("potential", "barrier", barrier_height)
+    prefix = "potential."
+    barrier: float = setting(2.0, barrier_height)
 
 
 @dataclass(frozen=True)
 class Triangular(Potential):
-    """Rises from 0 to `barrier` at x = peak·L, then falls back to 0."""
+    """A potential that rises in a straight line from 0 to its peak, then falls back to 0 at x = L.
+
+    Args:
+        barrier: The height of the peak, an energy.
+        peak: Where the peak is, as a fraction of the length.
+    """
 
     name = "triangular"
-    peak: float = 0.5
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        self._check("potential", "peak", fraction)
+    peak: float = setting(0.5, fraction)
 
     def curve(self, length: float) -> Curve:
         return Polyline([0, self.peak, 1], [0, self.barrier], [self.barrier, 0])
@@ -40,7 +39,11 @@ class Triangular(Potential):
 
 @dataclass(frozen=True)
 class Sinusoidal(Potential):
-    """barrier · (1 − cos 2πx/L)/2."""
+    """The potential barrier · (1 − cos 2πx/L)/2.
+
+    Args:
+        barrier: Its height, an energy.
+    """
 
     name = "sinusoidal"
 

@@ -1,11 +1,9 @@
 """Turns what users give for U(x) and T(x) into curves, and refuses what is not physical."""
 
-from __future__ import annotations
-
-from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from itertools import pairwise
 from numbers import Real
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,14 +11,10 @@ from heatengine.checks import absolute_temperature, finite, plain_name, unknown
 from heatengine.errors import InputError
 from heatengine.shapes import custom
 from heatengine.shapes.curve import Curve
-from heatengine.shapes.custom import Custom, Fixed, Table
+from heatengine.shapes.custom import Custom, Table
 from heatengine.shapes.potentials import SHAPES, Potential, Triangular
-from heatengine.shapes.rows import Rows
 from heatengine.shapes.shape import Shape
 from heatengine.shapes.temperatures import PROFILES, Linear, Profile
-
-if TYPE_CHECKING:
-    from heatengine.engine import Engine
 
 _END_ROUNDING = 1e-6
 """Ends of a tabulated potential within this share of its barrier count as equal."""
@@ -28,55 +22,77 @@ _ROUNDED_LENGTH = 0.01
 """Ends within this share of the barrier suggest a rounded period rather than a tilt."""
 
 
-def as_potential(given: object) -> Shape:
-    if isinstance(given, Real):
-        finite("potential", given)
-        return Triangular(barrier=0)
-    shape = _as_shape("potential", given, SHAPES, Potential)
-    if isinstance(shape, Custom) and (shape.hot or shape.cold):
-        raise InputError("The potential has `hot` or `cold`. Give them to the temperature.")
-    return shape
+@dataclass(frozen=True)
+class Role:
+    """What a curve stands for in an engine.
 
+    Attributes:
+        name: That of the engine's field, and of its section in an engine file.
+        kind_key: The key of that section which names the shape.
+        base: The class of the built-in shapes. Its fields carry over from one shape to another.
+        shapes: The built-in shapes by name, the default first.
+        constant: The shape that a plain number stands for.
+    """
 
-def as_temperature(given: object) -> Shape:
-    if isinstance(given, Real):
-        level = absolute_temperature("temperature", given)
-        return Linear(level, level)
-    return _as_shape("temperature", given, PROFILES, Profile)
+    name: str
+    kind_key: str
+    base: type[Shape]
+    shapes: Mapping[str, type[Shape]]
+    constant: Callable[[Real], Shape]
 
-
-def _as_shape(role: str, given: object, names: Mapping[str, type[Shape]], kind: type) -> Shape:
-    if isinstance(given, str):
-        if plain_name(given) not in names:
-            raise unknown(role, given, names)
-        return names[plain_name(given)]()
-    if isinstance(given, type) and issubclass(given, Potential | Profile):
-        given = given()
-    if isinstance(given, Shape):
-        if isinstance(given, Custom | kind):
+    def shape(self, given: object) -> Shape:
+        """The shape that a number, a name or a function stands for."""
+        if isinstance(given, Real):
+            return self.constant(given)
+        if isinstance(given, str):
+            if plain_name(given) not in self.shapes:
+                raise unknown(self.name, given, self.shapes)
+            return self.shapes[plain_name(given)]()
+        if isinstance(given, type) and issubclass(given, Shape):
+            given = given()
+        if isinstance(given, Custom) and (given.hot or given.cold) and self.base is not Profile:
+            raise InputError(f"The {self.name} has `hot` or `cold`. Give them to the temperature.")
+        if isinstance(given, Custom | self.base):
             return given
-        raise InputError(f"{given!r} is not a {role}. Choose from: {', '.join(names)}.")
-    if callable(given):
-        return custom.function(given)
-    raise InputError(
-        f"The {role} is a {type(given).__name__}. Give the name of a shape, a function of x, "
-        "formula(text) or table(x, values)."
-    )
-
-
-def period(potential: Shape, temperature: Shape) -> float:
-    """The length of the ring when none is given."""
-    tables = [shape.rows for shape in (potential, temperature) if isinstance(shape, Table)]
-    if not tables:
-        return 1.0
-    first, last = tables[0], tables[-1]
-    if abs(first.period - last.period) > min(first.rounding(), last.rounding()):
+        if isinstance(given, Shape):
+            choices = ", ".join(self.shapes)
+            raise InputError(f"{given!r} is not a {self.name}. Choose from: {choices}.")
+        if callable(given):
+            return custom.function(given)
         raise InputError(
-            f"The potential ({first.source}) has period {first.period:.10g} and the temperature "
-            f"({last.source}) {last.period:.10g}, but they lie on one ring. Give x in the same "
-            "units in both, or set `length` if a table merely stops short of the period."
+            f"The {self.name} is a {type(given).__name__}. Give the name of a shape, a function "
+            "of x, formula(text) or table(x, values)."
         )
-    return first.stated_period or last.stated_period or first.period
+
+
+def _flat(given: Real) -> Shape:
+    finite("potential", given)
+    return Triangular(barrier=0)
+
+
+def _uniform(given: Real) -> Shape:
+    level = absolute_temperature("temperature", given)
+    return Linear(level, level)
+
+
+ROLES = {
+    "potential": Role("potential", "shape", Potential, SHAPES, _flat),
+    "temperature": Role("temperature", "profile", Profile, PROFILES, _uniform),
+}
+
+
+def period(shapes: Mapping[str, Shape]) -> float:
+    """The length of the ring when none is given, from the shapes by role."""
+    tables = {role: shape.rows for role, shape in shapes.items() if isinstance(shape, Table)}
+    for (role, rows), (other_role, other) in pairwise(tables.items()):
+        if abs(rows.period - other.period) > min(rows.rounding(), other.rounding()):
+            raise InputError(
+                f"The {role} ({rows.source}) has period {rows.period:.10g} and the {other_role} "
+                f"({other.source}) {other.period:.10g}, but they lie on one ring. Give x in the "
+                "same units in both, or set `length` if a table merely stops short of the period."
+            )
+    stated = [rows.stated_period for rows in tables.values() if rows.stated_period]
+    return (stated or [rows.span for rows in tables.values()] or [1.0])[0]
 
 
 def potential_curve(shape: Shape, length: float) -> Curve:
@@ -153,42 +169,3 @@ def _curve(role: str, shape: Shape, length: float) -> Curve:
         return shape.curve(length)
     except InputError as error:
         raise InputError(f"{role}: {error}") from error.__cause__
-
-
-def notes(engine: Engine) -> Iterator[str]:
-    length = engine.length
-    for role, shape in (("potential", engine.potential), ("temperature", engine.temperature)):
-        if isinstance(shape, Table) and not shape.rows.fills(length):
-            yield _closing_note(role, shape.rows, length)
-    profile = engine.temperature
-    if not isinstance(profile, Custom) or isinstance(profile, Fixed):
-        return
-    curve = profile.curve(length)
-    if isinstance(profile, Table):
-        seam = profile.x[0]
-        after, before = profile.scale * profile.values[[0, -1]]
-        jumps = profile.rows.fills(length) and not np.isclose(before, after, rtol=1e-11, atol=0)
-    else:
-        seam, after, before = 0.0, curve.value(0), curve.value(1)
-        jumps = 0 in curve.jumps()[0]
-    if jumps:
-        digits = 6 if abs(after / before - 1) > 1e-4 else 12
-        yield (
-            f"The ends of the temperature differ, so it jumps from {before:.{digits}g} to "
-            f"{after:.{digits}g} at the seam, x = {seam:g}."
-        )
-    if not np.allclose([engine.cold, engine.hot], [curve.minimum, curve.maximum], 1e-6, 0):
-        yield f"hot and cold only bound the optimiser: they do not change the {profile.name}."
-
-
-def _closing_note(role: str, rows: Rows, length: float) -> str:
-    if rows.span < length / 2:
-        return (
-            f"Most of the {role} is invented: its table spans {rows.span:.4g} of the period "
-            f"{length:g}, only {100 * rows.span / length:.2g}%, and a straight line fills the "
-            "rest. Are x and `length` in different units, such as radians and degrees?"
-        )
-    return (
-        f"The {role} table stops {length - rows.span:.4g} short of the period {length:g}; "
-        "a straight line closes it."
-    )

@@ -1,10 +1,15 @@
 """What potentials and temperature profiles have in common."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import Any, ClassVar
 
 from heatengine.shapes.curve import Curve
+
+
+def setting(default: float | None, check: Callable[[str, object], float | None]) -> Any:
+    """Declares a number of a shape, which makes it an argument and a key of the engine file."""
+    return field(default=default, metadata={"check": check})
 
 
 @dataclass(frozen=True)
@@ -12,6 +17,13 @@ class Shape:
     """A recipe for a curve, in the user's units. Its fields are its keys in an engine file."""
 
     name: ClassVar[str]
+    prefix: ClassVar[str] = ""
+    """What stands before its keys in a message."""
+
+    def __post_init__(self) -> None:
+        for item in fields(self):
+            if check := item.metadata.get("check"):
+                vars(self)[item.name] = check(self.prefix + item.name, getattr(self, item.name))
 
     def curve(self, length: float) -> Curve:
         """The shape on a ring of this length."""
@@ -19,8 +31,12 @@ class Shape:
 
     def settings(self) -> dict[str, Any]:
         """The fields that are set."""
-        pairs = ((field.name, getattr(self, field.name)) for field in fields(self))
+        pairs = ((item.name, getattr(self, item.name)) for item in fields(self))
         return {key: value for key, value in pairs if value is not None}
 
-    def _check(self, section: str, key: str, check: Callable[[str, object], float]) -> None:
-        object.__setattr__(self, key, check(f"{section}.{key}", getattr(self, key)))
+    def section(self, length: float) -> tuple[str, dict[str, Any]]:
+        """The kind and the keys that describe this shape in an engine file."""
+        return self.name, self.settings()
+
+
+ShapeLike = Shape | str | float | Callable[..., Any]

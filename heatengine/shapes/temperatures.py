@@ -2,32 +2,31 @@
 
 from dataclasses import dataclass
 
-from heatengine.checks import absolute_temperature, finite, fraction
+from heatengine.checks import absolute_temperature, finite, fraction, optional
 from heatengine.errors import InputError
 from heatengine.shapes.curve import Clipped, Curve, Geometric, Polyline, Wave
-from heatengine.shapes.shape import Shape
+from heatengine.shapes.shape import Shape, setting
 
 
 @dataclass(frozen=True)
 class Profile(Shape):
-    hot: float = 2.0
-    cold: float = 1.0
-
-    def __post_init__(self) -> None:
-        self._check("temperature", "hot", absolute_temperature)
-        self._check("temperature", "cold", absolute_temperature)
+    prefix = "temperature."
+    hot: float = setting(2.0, absolute_temperature)
+    cold: float = setting(1.0, absolute_temperature)
 
 
 @dataclass(frozen=True)
 class Piecewise(Profile):
-    """Hot up to x = switch·L, cold from there on."""
+    """A temperature that is hot from x = 0 to a point, and cold from there to x = L.
+
+    Args:
+        hot: The absolute temperature of the first stretch.
+        cold: That of the second.
+        switch: Where they meet, as a fraction of the length.
+    """
 
     name = "piecewise"
-    switch: float = 0.5
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        self._check("temperature", "switch", fraction)
+    switch: float = setting(0.5, fraction)
 
     def curve(self, length: float) -> Curve:
         levels = [self.hot, self.cold]
@@ -36,7 +35,12 @@ class Piecewise(Profile):
 
 @dataclass(frozen=True)
 class Linear(Profile):
-    """Falls in a straight line from hot at x = 0 to cold at x = L, then jumps back."""
+    """The temperature hot + (cold − hot) x/L, which jumps back at x = L.
+
+    Args:
+        hot: The absolute temperature at x = 0.
+        cold: That at x = L.
+    """
 
     name = "linear"
 
@@ -46,7 +50,12 @@ class Linear(Profile):
 
 @dataclass(frozen=True)
 class Exponential(Profile):
-    """hot · (cold/hot)^(x/L), which jumps back at x = L."""
+    """The temperature hot · (cold/hot)^(x/L), which jumps back at x = L.
+
+    Args:
+        hot: The absolute temperature at x = 0.
+        cold: That at x = L.
+    """
 
     name = "exponential"
 
@@ -56,7 +65,12 @@ class Exponential(Profile):
 
 @dataclass(frozen=True)
 class Sinusoidal(Profile):
-    """(hot + cold)/2 + (hot − cold)/2 · sin 2πx/L."""
+    """The temperature (hot + cold)/2 + (hot − cold)/2 · sin 2πx/L.
+
+    Args:
+        hot: The absolute temperature at x = L/4.
+        cold: That at x = 3L/4.
+    """
 
     name = "sinusoidal"
 
@@ -66,18 +80,16 @@ class Sinusoidal(Profile):
 
 @dataclass(frozen=True)
 class Compensating(Profile):
-    """offset − U(x)/(a k_B), clipped to [cold, hot]; unclipped, it makes the density uniform.
+    """The temperature offset − U(x)/(a k_B), clipped. Unclipped, it makes the density uniform.
 
-    Without an offset the profile is centred between cold and hot.
+    Args:
+        hot: The absolute temperature at which it is clipped above.
+        cold: That at which it is clipped below.
+        offset: The temperature where U = 0. By default the profile is centred between the two.
     """
 
     name = "compensating"
-    offset: float | None = None
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        if self.offset is not None:
-            self._check("temperature", "offset", finite)
+    offset: float | None = setting(None, optional(finite))
 
     def against(self, potential: Curve, a: float, boltzmann: float) -> Curve:
         """The profile that compensates this potential in this convention."""

@@ -8,7 +8,8 @@ import pandas as pd
 import pytest
 
 import thermoratchet as tr
-from compare.data.chain import Chain, expected_squared_move
+from analytic.generator import MasterEquation
+from compare.data.judging import expected_squared_move
 from compare.data.reading import read_data
 from heatengine.errors import InputError
 
@@ -179,7 +180,8 @@ def test_uniform_temperature_cannot_tell():
     result = tr.check(flat, steps.cumsum(axis=0), dt=0.01)
     assert (result.verdict, result.best_a) == ("agree", None)
     assert "cannot tell" in result.diagnosis
-    assert Chain.of(flat).relaxation_time() == pytest.approx(1 / (2 * np.pi) ** 2, rel=1e-3)
+    relaxation = MasterEquation.of(flat).relaxation_time()
+    assert relaxation == pytest.approx(1 / (2 * np.pi) ** 2, rel=1e-3)
 
 
 def test_units_do_not_matter():

@@ -3,8 +3,8 @@ import pytest
 
 from heatengine.engine import Engine
 from heatengine.errors import InputError
-from heatengine.io.tables import read_columns
 from heatengine.shapes.custom import formula, read_table, table
+from heatengine.tables.reading import read_columns
 
 X, VALUES = [0, 0.25, 1.5], [300.5, 1250, 310]
 CLEAN = "x,T\n0,300.5\n0.25,1250\n1.5,310\n"

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import make_dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, BadParameter, Option
 
 from heatengine.errors import InputError
+from heatengine.fields import FIELDS
 
 if TYPE_CHECKING:
     from heatengine.engine import Engine
@@ -40,106 +41,82 @@ Scheme = Annotated[
     ),
 ]
 
-_PROFILES = "piecewise, linear, exponential, sinusoidal or compensating"
-_CONVENTIONS = "ito (a = 1), stratonovich (a = 0.5), anti-ito (a = 0), or any a from 0 to 1"
+EngineFile = Annotated[
+    Path | None,
+    Argument(
+        metavar="ENGINE.toml",
+        help="An engine file; flags override it. Default: piecewise temperature, hot 2, "
+        "cold 1, triangular barrier 2, load 0.25, length 1, friction 1, ito.",
+    ),
+]
+
+_FLAGS = {
+    f"{name}.{flag.key}" if flag.key else name: flag
+    for name, field in FIELDS.items()
+    for flag in field.flags
+}
 
 
-@dataclass(frozen=True)
-class _CommonEngineFlags:
-    file: Annotated[
-        Path | None,
-        Argument(
-            metavar="ENGINE.toml",
-            help="An engine file; flags override it. Default: piecewise temperature, hot 2, "
-            "cold 1, triangular barrier 2, load 0.25, length 1, friction 1, ito.",
-        ),
-    ] = None
-    hot: Annotated[float | None, Option(metavar="T", help="Temperature of the hot bath.")] = None
-    cold: Annotated[float | None, Option(metavar="T", help="Temperature of the cold bath.")] = None
-    potential: Annotated[
-        str | None, Option(metavar="NAME", help="Shape of the potential: triangular or sinusoidal.")
-    ] = None
-    barrier: Annotated[float | None, Option(metavar="U", help="Height of the potential.")] = None
-    load: Annotated[float | None, Option(metavar="F", help="Force against the motion.")] = None
-    length: Annotated[float | None, Option(metavar="L", help="Length of one period.")] = None
-    friction: Annotated[float | None, Option(metavar="GAMMA", help="Friction coefficient.")] = None
+def _declared_flags(*repeatable: str) -> Any:
+    """A dataclass with the engine file and every flag that the engine's fields declare."""
+    options: list[tuple[str, Any, Any]] = [("file", EngineFile, None)]
+    for flag in _FLAGS.values():
+        kind: Any = str if flag.metavar == "NAME" else float
+        text = flag.help
+        if flag.name in repeatable:
+            kind, text = list[kind], f"{text} May be repeated."
+        option = Option(metavar=flag.metavar, help=text)
+        options.append((flag.name, Annotated[kind | None, option], None))
+    return make_dataclass("Flags", options)
 
-    def _read_file(self) -> Engine | None:
-        if self.file is None:
-            return None
-        from heatengine.io.engine_file import load_engine
 
-        return load_engine(self.file)
+_SingleFlags: Any = _declared_flags()
+_RepeatableFlags: Any = _declared_flags("profile", "convention")
 
-    def _overrides(self, others: dict[str, object]) -> dict[str, object]:
+
+class _EngineSource:
+    def changes(self) -> dict[str, Any]:
         """The flags given, as keys of an engine file.
 
         Apply them in one call: `--hot 400 --cold 300` need not make sense one flag at a time.
         """
-        flags = {
-            "temperature.hot": self.hot,
-            "temperature.cold": self.cold,
-            "potential.shape": self.potential,
-            "potential.barrier": self.barrier,
-            "load": self.load,
-            "length": self.length,
-            "friction": self.friction,
-            **others,
-        }
-        return {key: value for key, value in flags.items() if value is not None}
+        given = {key: getattr(self, flag.name) for key, flag in _FLAGS.items()}
+        return {key: value for key, value in given.items() if value is not None}
 
-    def _refuse_unused_baths(self, engine: Engine) -> None:
-        for flag, value in (("--hot", self.hot), ("--cold", self.cold)):
-            if value is None:
-                continue
-            profile = engine.to_dict()["temperature"]["profile"]
-            if profile in ("formula", "table"):
+    def _read_file(self, baths_are_bounds: bool = False) -> Engine | None:
+        if (file := vars(self)["file"]) is None:
+            return None
+        from heatengine.io.engine_file import load_engine
+
+        engine, changes = load_engine(file), self.changes()
+        profile = changes.get("temperature.profile") or engine.temperature.name
+        for bath in ("hot", "cold") if profile in ("formula", "table") else ():
+            if f"temperature.{bath}" in changes and not baths_are_bounds:
                 raise InputError(
-                    f"{flag} {value:g} would change nothing, because the temperature is a "
-                    f"{profile}. Edit the {profile}, or choose a built-in --profile."
+                    f"--{bath} {changes[f'temperature.{bath}']:g} would change nothing, because "
+                    f"the temperature is a {profile}. Edit the {profile}, or choose a built-in "
+                    "--profile."
                 )
+        return engine
 
 
-@dataclass(frozen=True)
-class EngineFlags(_CommonEngineFlags):
+class EngineFlags(_EngineSource, _SingleFlags):
     """An engine file and the flags that override it."""
-
-    profile: Annotated[
-        str | None, Option(metavar="NAME", help=f"Temperature profile: {_PROFILES}.")
-    ] = None
-    convention: Annotated[str | None, Option(metavar="NAME", help=f"{_CONVENTIONS}.")] = None
 
     def engine(self, *, baths_are_bounds: bool = False) -> Engine:
         """The engine. An optimiser has a use for --hot and --cold even on a formula or table."""
         from heatengine.engine import Engine
 
-        engine = self._read_file() or Engine()
-        if not (baths_are_bounds or self.profile):
-            self._refuse_unused_baths(engine)
-        named: dict[str, object] = {
-            "temperature.profile": self.profile,
-            "convention": self.convention,
-        }
-        return engine.override(self._overrides(named))
+        return (self._read_file(baths_are_bounds) or Engine()).override(self.changes())
 
 
-@dataclass(frozen=True)
-class EngineFamilyFlags(_CommonEngineFlags):
+class EngineFamilyFlags(_EngineSource, _RepeatableFlags):
     """The same, with --profile and --convention repeatable."""
-
-    profile: Annotated[
-        list[str] | None,
-        Option(metavar="NAME", help=f"Temperature profile: {_PROFILES}. May be repeated."),
-    ] = None
-    convention: Annotated[
-        list[str] | None, Option(metavar="NAME", help=f"{_CONVENTIONS}. May be repeated.")
-    ] = None
 
     def engines(self) -> list[Engine]:
         """Each profile in each convention. Without a file, a flag left out means all three."""
         from compare.validation.validate import standard_cases
 
-        engine = self._read_file()
-        if engine and not self.profile:
-            self._refuse_unused_baths(engine)
-        return standard_cases(engine, self.profile, self.convention, self._overrides({}))
+        changes = self.changes()
+        profiles, named = changes.pop("temperature.profile", None), changes.pop("convention", None)
+        return standard_cases(self._read_file(), profiles, named, changes)

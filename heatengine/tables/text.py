@@ -1,28 +1,23 @@
-"""Reads columns of numbers from text files as people save them, and from .npy files."""
-
-from __future__ import annotations
+"""Reads columns of numbers from text, as people and spreadsheets save it."""
 
 import csv
 import re
 import warnings
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field
+from io import BytesIO
 from itertools import chain
-from os import PathLike
 from pathlib import Path
 from typing import BinaryIO, TextIO
 
 import numpy as np
 
 from heatengine.errors import InputError
-from heatengine.io import dialect
-from heatengine.io.dialect import Dialect
-from heatengine.io.encoding import as_text, open_binary
-from heatengine.shapes.curve import Array, Index
-from heatengine.shapes.rows import MAX_ROWS
+from heatengine.tables import dialect
+from heatengine.tables.columns import Array, Columns, Index
+from heatengine.tables.dialect import Dialect
+from heatengine.tables.encoding import SAMPLE_BYTES, as_text
 
-MAX_BYTES = 8_000_000_000
 MAX_NUMBERS = 400_000_000
 
 _HEAD_LINES = 1000
@@ -30,64 +25,30 @@ _CHUNK_CHARACTERS = 1 << 18
 _MAX_LINE = 1 << 24
 
 
-@dataclass(frozen=True)
-class Columns:
-    """A table of numbers. Empty cells and columns of text are NaN."""
+class Source:
+    """An open file, with its first bytes in `start` and, if it is text, decoded in `opening`."""
 
-    values: Array
-    """Of shape (rows, columns)."""
-    names: tuple[str, ...]
-    """One for each column, empty where the file gives none."""
-    lines: Index
-    """The line of the file that each row came from, or its row in an array, from 1."""
-    comments: tuple[str, ...] = ()
-    """The comment lines above the data."""
-    text: dict[int, str] = field(default_factory=dict)
-    """A sample cell from each column of text, by position from 0."""
-
-
-def read_columns(
-    path: str | PathLike[str], max_rows: int = MAX_ROWS, max_bytes: int = MAX_BYTES
-) -> Columns:
-    """The numbers in a file, or an InputError that names the line which prevents reading them."""
-    path = Path(path)
-    with open_binary(path, max_bytes) as file:
-        is_array = file.read(6) == b"\x93NUMPY"
+    def __init__(self, path: Path, file: BinaryIO, max_rows: int) -> None:
+        self.path, self.file, self.max_rows = path, file, max_rows
+        self.start, self.opening = file.read(SAMPLE_BYTES), ""
         file.seek(0)
-        if is_array:
-            return _read_array(file, path, max_rows)
-        try:
-            with as_text(file, path) as stream:
-                return _read_text(stream, path, max_rows)
-        except csv.Error as error:
-            raise InputError(f"{path} is not a table: {error}. Check its quotes.") from None
+        with suppress(InputError):
+            self.opening = as_text(BytesIO(self.start), path).read()
+
+
+def read_text(source: Source) -> Columns:
+    """The table in a text file, in whatever dialect it is written."""
+    try:
+        with as_text(source.file, source.path) as stream:
+            return _read_text(stream, source.path, source.max_rows)
+    except csv.Error as error:
+        raise InputError(f"{source.path} is not a table: {error}. Check its quotes.") from None
 
 
 def _require_size(path: Path, rows: int, columns: int, max_rows: int) -> None:
     for count, limit, what in ((rows, max_rows, "rows"), (rows * columns, MAX_NUMBERS, "numbers")):
         if count > limit:
             raise InputError(f"{path} has more than {limit:,} {what}, the limit. Thin it out.")
-
-
-def _read_array(file: BinaryIO, path: Path, max_rows: int) -> Columns:
-    try:
-        array = np.load(path, mmap_mode="r") if path.is_file() else np.load(file)
-    except (ValueError, EOFError, SyntaxError) as error:
-        raise InputError(f"{path} is not an array of numbers ({error}). Save it again.") from None
-    names = array.dtype.names or ()
-    kinds = [array.dtype[name] for name in names] or [array.dtype]
-    if array.ndim not in ((1,) if names else (1, 2)) or any(k.kind not in "fiu" for k in kinds):
-        raise InputError(
-            f"{path} holds {array.dtype} of shape {array.shape}. "
-            "Save real numbers, of shape (rows, columns)."
-        )
-    if not array.size:
-        raise InputError(f"{path} holds no numbers. Is it the right file?")
-    _require_size(path, len(array), array.size // len(array), max_rows)
-    if names:
-        array = np.column_stack([array[name] for name in names])
-    values = np.array(array, dtype=float).reshape(len(array), -1)
-    return Columns(values, names or ("",) * values.shape[1], np.arange(1, len(values) + 1))
 
 
 def _chunks(stream: TextIO, path: Path) -> Iterator[list[str]]:
@@ -121,7 +82,7 @@ def _read_text(stream: TextIO, path: Path, max_rows: int) -> Columns:
         line, rows = line + len(chunk), rows + len(block)
         _require_size(path, rows, form.width, max_rows)
     comments = tuple(filter(dialect.is_comment, opening[: form.first_line - 1]))
-    names = form.header or _names_in_comments(comments, form) or ("",) * form.width
+    names = form.header or _names_in_comments(comments, form)
     return Columns(np.concatenate(blocks), names, np.concatenate(lines), comments, form.text)
 
 
@@ -142,13 +103,6 @@ def _refuse_ambiguous_commas(form: Dialect, path: Path) -> None:
 
 
 def _names_in_comments(comments: tuple[str, ...], form: Dialect) -> tuple[str, ...]:
-    for comment in comments:
-        words = comment.split()
-        if words[:2] == ["#!", "FIELDS"] and len(words) == form.width + 2:
-            return tuple(words[2:])
-    legends = re.findall(r'^@\s*s\d+\s+legend\s+"(.*)"', "\n".join(comments), re.MULTILINE)
-    if legends and len(legends) == form.width - 1:
-        return ("", *legends)
     if not comments or comments[-1].startswith(("@", "#!")):
         return ()
     return dialect.names_in(comments[-1].lstrip("#%!/ "), form.delimiter, form.width)

@@ -10,7 +10,7 @@ from typing import BinaryIO, TextIO
 
 from heatengine.errors import InputError
 
-_SAMPLE_BYTES = 1 << 16
+SAMPLE_BYTES = 1 << 16
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -50,14 +50,14 @@ def open_binary(path: Path, max_bytes: int) -> Iterator[BinaryIO]:
 
 def _buffered(pipe: BinaryIO, max_bytes: int) -> BinaryIO:
     buffer = io.BytesIO()
-    while buffer.tell() <= max_bytes and (block := pipe.read(_SAMPLE_BYTES)):
+    while buffer.tell() <= max_bytes and (block := pipe.read(SAMPLE_BYTES)):
         buffer.write(block)
     return buffer
 
 
 def as_text(file: BinaryIO, path: Path) -> TextIO:
     """The file decoded, with every kind of line end read as a newline."""
-    sample = file.read(_SAMPLE_BYTES)
+    sample = file.read(SAMPLE_BYTES)
     file.seek(0)
     return io.TextIOWrapper(file, _encoding(sample, path), errors="replace")
 

@@ -1,0 +1,111 @@
+"""The fields of an engine, each declared once.
+
+The constructor, `replace`, the keys of an engine file and of `override`, `to_dict`, `describe` and
+the flags of the commands all follow from `EngineFields`. It imports no NumPy, for `--help`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, fields
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
+
+from heatengine import conventions
+from heatengine.checks import finite, optional, positive
+
+if TYPE_CHECKING:
+    from heatengine.shapes.curve import Curve
+    from heatengine.shapes.shape import Shape, ShapeLike
+
+Given = TypeVar("Given")
+Kept = TypeVar("Kept")
+
+
+class Flag(NamedTuple):
+    """`--name` sets a field, or else `key` in its section. It takes a number, or a NAME."""
+
+    name: str
+    metavar: str
+    help: str
+    key: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Field(Generic[Given, Kept]):
+    """How a field goes from what the user gives to what the engine keeps.
+
+    Attributes:
+        default: What stands for it if nothing is given.
+        check: Takes the field's name and the value given, and returns the value to keep. A curve
+            has none, but a role of the same name in `heatengine.shapes.roles`.
+        flags: How the commands set it.
+        spelling: How an engine file writes the value kept.
+    """
+
+    default: Any
+    check: Callable[[str, Any], Any] | None = None
+    flags: Sequence[Flag] = ()
+    spelling: Callable[[Any], Any] = lambda value: value
+
+    if TYPE_CHECKING:
+
+        def __get__(self, engine: object, owner: object) -> Kept: ...
+        def __set__(self, engine: object, value: Given) -> None: ...
+
+
+_PROFILES = "piecewise, linear, exponential, sinusoidal or compensating"
+_CONVENTIONS = "ito (a = 1), stratonovich (a = 0.5), anti-ito (a = 0), or any a from 0 to 1"
+
+
+@dataclass(frozen=True)
+class EngineFields:
+    """In the order of the constructor's arguments, so a new one goes last."""
+
+    potential: Field[ShapeLike, Shape] = Field(
+        "triangular",
+        flags=[
+            Flag("potential", "NAME", "Shape of the potential: triangular or sinusoidal.", "shape"),
+            Flag("barrier", "U", "Height of the potential.", "barrier"),
+        ],
+    )
+    temperature: Field[ShapeLike, Shape] = Field(
+        "piecewise",
+        flags=[
+            Flag("profile", "NAME", f"Temperature profile: {_PROFILES}.", "profile"),
+            Flag("hot", "T", "Temperature of the hot bath.", "hot"),
+            Flag("cold", "T", "Temperature of the cold bath.", "cold"),
+        ],
+    )
+    load: Field[float, float] = Field(
+        0.25, finite, [Flag("load", "F", "Force against the motion.")]
+    )
+    convention: Field[str | float, float] = Field(
+        "ito",
+        lambda _, given: conventions.parse(given),
+        [Flag("convention", "NAME", f"{_CONVENTIONS}.")],
+        spelling=conventions.key,
+    )
+    length: Field[float | None, float] = Field(
+        None, optional(positive), [Flag("length", "L", "Length of one period.")]
+    )
+    friction: Field[float, float] = Field(
+        1.0, positive, [Flag("friction", "GAMMA", "Friction coefficient.")]
+    )
+    boltzmann: Field[float, float] = Field(1.0, positive)
+
+    potential_energy: Curve = field(init=False, repr=False, compare=False)
+    thermal_energy: Curve = field(init=False, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        """`Engine` checks what was given, and makes the curves from it."""
+
+
+def declared(engine: Any) -> dict[str, Field[Any, Any]]:
+    """The fields of an engine or of its class, by name."""
+    return {item.name: item.default for item in fields(engine) if isinstance(item.default, Field)}
+
+
+FIELDS = declared(EngineFields)
+
+ALWAYS_SAVED = ("length", "friction", "boltzmann", "load", "convention", "potential", "temperature")
+"""Any other is saved only if it is not at its default, so that stored documents stay equal."""

@@ -1,0 +1,49 @@
+"""Says what was made of a user's own shapes that they may not expect."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from heatengine.shapes.custom import Custom, Fixed, Table
+from heatengine.shapes.rows import Rows
+from heatengine.shapes.shape import Shape
+
+
+def shape_notes(role: str, shape: Shape, length: float) -> Iterator[str]:
+    if isinstance(shape, Table) and not shape.rows.fills(length):
+        yield _closing_note(role, shape.rows, length)
+    if role == "temperature" and isinstance(shape, Custom) and not isinstance(shape, Fixed):
+        yield from _temperature_notes(shape, length)
+
+
+def _temperature_notes(profile: Custom, length: float) -> Iterator[str]:
+    curve = profile.curve(length)
+    if isinstance(profile, Table):
+        seam = profile.x[0]
+        after, before = profile.scale * profile.values[[0, -1]]
+        jumps = profile.rows.fills(length) and not np.isclose(before, after, rtol=1e-11, atol=0)
+    else:
+        seam, after, before = 0.0, curve.value(0), curve.value(1)
+        jumps = 0 in curve.jumps()[0]
+    if jumps:
+        digits = 6 if abs(after / before - 1) > 1e-4 else 12
+        yield (
+            f"The ends of the temperature differ, so it jumps from {before:.{digits}g} to "
+            f"{after:.{digits}g} at the seam, x = {seam:g}."
+        )
+    bounds = [profile.cold or curve.minimum, profile.hot or curve.maximum]
+    if not np.allclose(bounds, [curve.minimum, curve.maximum], 1e-6, 0):
+        yield f"hot and cold only bound the optimiser: they do not change the {profile.name}."
+
+
+def _closing_note(role: str, rows: Rows, length: float) -> str:
+    if rows.span < length / 2:
+        return (
+            f"Most of the {role} is invented: its table spans {rows.span:.4g} of the period "
+            f"{length:g}, only {100 * rows.span / length:.2g}%, and a straight line fills the "
+            "rest. Are x and `length` in different units, such as radians and degrees?"
+        )
+    return (
+        f"The {role} table stops {length - rows.span:.4g} short of the period {length:g}; "
+        "a straight line closes it."
+    )

@@ -1,0 +1,1 @@
+"""Reads columns of numbers from files as people and other programs save them."""

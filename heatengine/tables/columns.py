@@ -1,0 +1,152 @@
+"""A user's table of numbers, and what the names of its columns say about them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from heatengine.checks import plain_name
+from heatengine.errors import InputError
+
+Array = NDArray[np.float64]
+Index = NDArray[np.intp]
+
+_ROLES = {
+    "time": {"t", "time", "times"},
+    "step": {"step", "steps", "timestep", "frame", "iteration"},
+    "walker": {"walker", "id", "particle", "trajectory", "traj", "replica", "run", "path"},
+    "position": {"x", "position", "pos", "distance", "arc-length"},
+    "counter": {"", "index", "unnamed:-0", "row", "no", "no.", "i", "n"},
+    "weight": {"count", "counts", "frequency", "probability", "prob", "hist", "histogram"},
+    "density": {"density", "pdf", "rho", "p"},
+    "error": {"error", "err", "sem", "stderr", "sigma"},
+}
+_POSITION = re.compile(r"\s*(x|pos|position)(?![a-z])", re.IGNORECASE)
+_OTHER_QUANTITY = re.compile(
+    r"\s*(T|U|E|F|V|v|(?i:energy|potential|force|velocity|temp|temperature|mean|std|var|msd))"
+    r"(?![A-Za-z])"
+)
+
+
+def bare_name(name: str) -> str:
+    """A column's name without its unit."""
+    return plain_name(re.split(r"[(\[]", name)[0])
+
+
+def counts_rows(column: NDArray[Any]) -> bool:
+    """Whether it rises by 1 from each of its first rows to the next."""
+    return len(column) > 1 and bool((np.diff(column[:64]) == 1).all())
+
+
+@dataclass(frozen=True, eq=False)
+class Columns:
+    """A table of numbers. Empty cells and columns of text are NaN.
+
+    Attributes:
+        values: Of shape (rows, columns).
+        names: One for each column, or none at all.
+        lines: The line that each row came from, if from a text file.
+        comments: The comment lines above the data.
+        text: A sample cell from each column of text, by position from 0.
+        periods: The period of each column for which the file states one.
+    """
+
+    values: NDArray[Any]
+    names: Sequence[str] = ()
+    lines: Index | None = None
+    comments: tuple[str, ...] = ()
+    text: dict[int, str] = field(default_factory=dict)
+    periods: dict[int, float] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, values: NDArray[Any], names: Sequence[str] = (), what: str = "The data") -> Columns:
+        """The table in an array, which is not copied."""
+        if values.dtype.kind not in "iuf":
+            raise InputError(f"{what} are of type {values.dtype}, but must be real numbers.")
+        if not values.size or not (values.ndim in (1, 2) or values.shape[2:] == (1,)):
+            raise InputError(
+                f"{what} have the shape {values.shape}, but need rows and columns, such as "
+                "(times, walkers)."
+            )
+        return cls(values.reshape(len(values), -1), names)
+
+    @property
+    def width(self) -> int:
+        return self.values.shape[1]
+
+    def filled(self) -> list[int]:
+        """The columns that hold any number."""
+        return [i for i in range(self.width) if not np.isnan(self.values[:, i]).all()]
+
+    def only(self, columns: list[int]) -> Columns:
+        """The table of these columns, with their names and lines."""
+        together = columns[-1] - columns[0] + 1 == len(columns)  # a slice spares a copy
+        values = self.values[:, slice(columns[0], columns[-1] + 1) if together else columns]
+        names = [self.names[i] for i in columns] if self.names else []
+        return Columns(values, names if any(names) else (), self.lines)
+
+    def is_named(self, index: int, role: str) -> bool:
+        """Whether the whole of this column's name, less its unit, has that role."""
+        return bool(self.names) and bare_name(self.names[index]) in _ROLES[role]
+
+    def find(self, *roles: str) -> int | None:
+        """The first column the first word of whose name has one of `roles`, in that order."""
+        words = [re.split(r"[\s(\[/_]", name.strip())[0] for name in self.names]
+        found = [
+            i
+            for role in roles
+            for i, word in enumerate(words)
+            if word.lower() in _ROLES[role]
+            # p_1, p_2 and walker_1, walker_2 are walkers, whatever the word.
+            and (role == "position" or not re.search(r"[\s_]\d+$", self.names[i]))
+        ]
+        # Beside a t, a T is the temperature.
+        return min(found, key=lambda i: words[i] == "T", default=None)
+
+    def has_known_name(self) -> bool:
+        return self.find(*(_ROLES.keys() - {"counter"})) is not None
+
+    def column(self, index: int) -> Array:
+        column = np.asarray(self.values[:, index], dtype=float)
+        if (bad := ~np.isfinite(column)).any():
+            row = int(bad.argmax())
+            what = "nan or empty" if np.isnan(column[row]) else column[row]
+            raise InputError(
+                f"{self.place(row)}: column {index + 1} is {what}. Every cell must be a "
+                "finite number; if the integrator diverged, try a smaller step."
+            )
+        return column
+
+    def place(self, row: int) -> str:
+        return f"Row {row + 1}" if self.lines is None else f"Line {self.lines[row]}"
+
+    def is_row_index(self, index: int) -> bool:
+        """Whether both its name and its numbers say that the column only numbers the rows."""
+        named = any(self.names) and self.is_named(index, "counter")
+        return named and counts_rows(self.values[:, index])
+
+    def walker_columns(self, among: list[int]) -> list[int]:
+        """Those of these columns that are walkers: the velocity or the energy is not another."""
+        if not self.names:
+            return among
+        named = self.find("position") is not None
+        for is_walker in (
+            lambda name: not _OTHER_QUANTITY.match(name),
+            lambda name: named and _POSITION.match(name),
+            lambda name: "unwrap" in name.lower(),
+        ):
+            among = [i for i in among if is_walker(self.names[i])] or among
+        return among
+
+    def positions(self, among: list[int]) -> tuple[NDArray[Any], tuple[str, ...]]:
+        """The values of the `walker_columns`, and a note on the others."""
+        kept = self.walker_columns(among)
+        unused = [self.names[i] for i in sorted(set(among) - set(kept))]
+        listed = ", ".join(unused[:8]) + f" and {len(unused) - 8:,} more" * (len(unused) > 8)
+        notes = (f"Not taken for positions: {listed}.",) if unused else ()
+        return self.only(kept).values, notes
