@@ -7,18 +7,8 @@ from heatengine.errors import InputError
 
 STANDARD = {"ito": 1.0, "stratonovich": 0.5, "anti-ito": 0.0}
 
-_SYNONYMS = dict.fromkeys(
-    [
-        "antiito",
-        "hanggi-klimontovich",
-        "haenggi-klimontovich",
-        "hanggi",
-        "klimontovich",
-        "isothermal",
-        "fick",
-    ],
-    0.0,
-)
+_KLIMONTOVICH = ("hanggi-klimontovich", "haenggi-klimontovich", "hanggi", "klimontovich")
+_SYNONYMS = dict.fromkeys(("antiito", *_KLIMONTOVICH, "isothermal", "fick"), 0.0)
 TITLES = {1.0: "Itô", 0.5: "Stratonovich", 0.0: "anti-Itô"}
 
 

@@ -1,7 +1,5 @@
 """The result of `check`, and how it is put into words."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import Any
 

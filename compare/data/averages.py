@@ -1,7 +1,5 @@
 """Reduces correlated samples to independent groups, whose spread gives honest errors."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from itertools import pairwise
@@ -10,7 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from analytic.generator import squared_chord
+from analytic.generator import MasterEquation, squared_chord
+from analytic.overdamped.stationary import solve
 from compare.data.samples import Trajectories, row_chunks
 from compare.data.scales import require_matching_scales, rounding_of
 from compare.data.winding import Winding
@@ -55,20 +54,17 @@ class Averages:
 
 
 def average_trajectories(
-    data: Trajectories,
-    engine: Engine,
-    *,
-    relaxation: float,
-    speed: float,
-    bins: int,
-    burn_in: float | None,
-    progress: Progress | None = None,
+    data: Trajectories, engine: Engine, bins: int, burn_in: float | None, progress: Progress | None
 ) -> Averages:
     """Drop the burn-in, then average over groups of walkers or, if they are few, blocks of time.
 
-    `relaxation` and `speed` are the model's relaxation time and mean speed. The data's own
-    correlation time replaces the former when it is longer, as with a wrong unit of time.
+    The data's own correlation time replaces the model's relaxation time when it is longer, as with
+    a wrong unit of time.
     """
+    # The data may be in any convention, so allow for the slower of the two extremes.
+    extremes = [engine.frozen().replace(convention=a) for a in (0.0, 1.0)]
+    relaxation = max(MasterEquation.of(each).relaxation_time() for each in extremes)
+    speed = max(abs(solve(each).velocity) for each in extremes)
     length, interval = engine.length, data.interval
     frames, walkers = data.positions.shape
     rounding, random = rounding_of(data, length, bins), np.random.default_rng(0)

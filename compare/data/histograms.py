@@ -1,5 +1,8 @@
 """Gives a user's histogram errors, and turns it into groups like those of trajectories."""
 
+import math
+from dataclasses import replace
+
 import numpy as np
 
 from analytic.generator import MasterEquation
@@ -7,6 +10,7 @@ from compare.data.averages import GROUPS, Averages
 from compare.data.samples import Histogram
 from compare.data.scatter import MEDIAN_SIZE, walk_time
 from heatengine.engine import Engine
+from heatengine.errors import InputError
 from heatengine.shapes.curve import Array
 
 _SCATTER_BINS = 20
@@ -16,6 +20,13 @@ def average_histogram(
     data: Histogram, engine: Engine, bins: int, samples: float | None
 ) -> Averages:
     """Merge down to `bins` bins, and make groups whose spread stands for the bins' errors."""
+    low, span = data.edges[0], data.edges[-1] - data.edges[0]
+    if not math.isclose(span, engine.length, rel_tol=2e-3):
+        raise InputError(
+            f"The histogram runs from {low:g} to {data.edges[-1]:g}, but must cover one period, "
+            f"of length {engine.length:g}. Wrap the positions before binning them, or set length."
+        )
+    data = replace(data, edges=low + (data.edges - low) * engine.length / span)
     errors, assumption = _errors(data, samples)
     edges, probability, variance = _merged(data, errors, bins)
     covariance = np.diag(variance)

@@ -1,17 +1,14 @@
 """Judges another program's simulation against the exact solution, and finds its convention."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from scipy.special import stdtrit
 
 from analytic.generator import CELLS, MasterEquation
-from analytic.overdamped.stationary import Solution, solve
+from analytic.overdamped.stationary import Solution
 from compare.checks import Check, DensityCheck
 from compare.data.assessment import Assessment
 from compare.data.averages import Averages, average_trajectories
@@ -86,9 +83,9 @@ def check(
     record = read_data(data, engine.length, dt=dt, layout=layout)
     _refuse_idle_options(record, dt=dt, burn_in=burn_in, samples=samples)
     if isinstance(record, Histogram):
-        averages = _from_histogram(record, engine, bins, samples)
+        averages = average_histogram(record, engine, bins, samples)
     else:
-        averages = _from_trajectories(record, engine, bins, burn_in, progress)
+        averages = average_trajectories(record, engine, bins, burn_in, progress)
     z = _z(averages)
 
     def checks_against(solution: Solution, exact: Array) -> Iterator[tuple[str, Check]]:
@@ -138,33 +135,6 @@ def _refuse_idle_options(record: Trajectories | Histogram, **given: float | None
                 f"{name} is for trajectories, and these data read as a histogram: leave it "
                 "out. If the first column is really a time, give --layout wide."
             )
-
-
-def _from_histogram(data: Histogram, engine: Engine, bins: int, samples: float | None) -> Averages:
-    low, span = data.edges[0], data.edges[-1] - data.edges[0]
-    if not math.isclose(span, engine.length, rel_tol=2e-3):
-        raise InputError(
-            f"The histogram runs from {low:g} to {data.edges[-1]:g}, but must cover one period, "
-            f"of length {engine.length:g}. Wrap the positions before binning them, or set length."
-        )
-    data = replace(data, edges=low + (data.edges - low) * engine.length / span)
-    return average_histogram(data, engine, bins, samples)
-
-
-def _from_trajectories(
-    data: Trajectories, engine: Engine, bins: int, burn_in: float | None, progress: Progress | None
-) -> Averages:
-    # The data may be in any convention, so allow for the slower of the two extremes.
-    extremes = [engine.frozen().replace(convention=a) for a in (0.0, 1.0)]
-    return average_trajectories(
-        data,
-        engine,
-        relaxation=max(MasterEquation.of(each).relaxation_time() for each in extremes),
-        speed=max(abs(solve(each).velocity) for each in extremes),
-        bins=bins,
-        burn_in=burn_in,
-        progress=progress,
-    )
 
 
 def _z(averages: Averages) -> float:

@@ -1,7 +1,5 @@
 """The two forms in which another program's output arrives."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any

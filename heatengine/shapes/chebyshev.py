@@ -4,8 +4,6 @@ From the left, each piece is made as long as one polynomial still matches the fu
 error. No polynomial does that across a jump or a kink, so a piece ends at each of them.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from typing import Any
 

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import lru_cache
 from os import PathLike
-from typing import Any
+from typing import Any, cast
 
 from numpy.typing import ArrayLike
 
@@ -42,9 +42,8 @@ class Custom(Shape):
         return "table", {"x": (s * length).tolist(), "values": values.tolist(), **self._options()}
 
     def _options(self) -> dict[str, float]:
-        options = {"scale": None if self.scale == 1 else self.scale}
-        options |= {"hot": self.hot, "cold": self.cold}
-        return {key: value for key, value in options.items() if value is not None}
+        given = ((item, getattr(self, item.name)) for item in fields(Custom))
+        return {item.name: value for item, value in given if value != item.default}
 
 
 @dataclass(frozen=True)
@@ -153,8 +152,8 @@ def table(
     Returns:
         A shape, to give to `Engine` as its potential or its temperature.
     """
-    period = None if period is None else positive("period", period)
-    return Table(Rows.checked(x, values, period=period), scale=scale, hot=hot, cold=cold)
+    rows = Rows(cast(Array, x), cast(Array, values), optional(positive)("period", period))
+    return Table(rows, scale=scale, hot=hot, cold=cold)
 
 
 def read_table(

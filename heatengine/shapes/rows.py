@@ -1,11 +1,8 @@
 """The rows of a table of U(x) or T(x): their checks, and how they are laid on the ring."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from heatengine.errors import InputError
 from heatengine.shapes.curve import Array, Index, Polyline
@@ -28,17 +25,10 @@ class Rows:
     source: str = "the table"
     lines: Index | None = None
 
-    @classmethod
-    def checked(
-        cls,
-        x: ArrayLike,
-        values: ArrayLike,
-        period: float | None = None,
-        source: str = "the table",
-        lines: Index | None = None,
-    ) -> Rows:
+    def __post_init__(self) -> None:
+        source = self.source
         try:
-            x, values = np.array(x, dtype=float), np.array(values, dtype=float)
+            x, values = np.array(self.x, dtype=float), np.array(self.values, dtype=float)
         except (TypeError, ValueError, OverflowError) as error:
             raise InputError(
                 f"x and values of {source} must be lists of numbers: {error}"
@@ -50,14 +40,13 @@ class Rows:
             )
         if not 2 <= len(x) <= MAX_ROWS:
             raise InputError(f"A table needs 2 to {MAX_ROWS:,} rows, but {source} has {len(x):,}.")
-        rows = cls(x, values, period, source, lines)
-        rows._require_finite()
-        rows._require_order()
         x.flags.writeable = values.flags.writeable = False
-        if x[0] < x[-1]:
-            return rows
-        numbers = None if lines is None else lines[::-1]
-        return cls(x[::-1], values[::-1], period, source, numbers)
+        vars(self).update(x=x, values=values)
+        self._require_finite()
+        self._require_order()
+        if x[0] > x[-1]:
+            lines = None if self.lines is None else self.lines[::-1]
+            vars(self).update(x=x[::-1], values=values[::-1], lines=lines)
 
     def place(self, row: int) -> str:
         """Where a row is, in the user's terms."""

@@ -29,8 +29,9 @@ def read_rows(path: str | PathLike[str], column: object, x_column: object) -> Ro
         value = _guess_value(table, x, source)
     if x == value:
         raise InputError(f"{source}: column and x_column are both {x + 1}. Change one of them.")
-    period = table.periods.get(x)
-    return Rows.checked(table.values[:, x], table.values[:, value], period, source, table.lines)
+    return Rows(
+        table.values[:, x], table.values[:, value], table.periods.get(x), source, table.lines
+    )
 
 
 def _listing(table: Columns, columns: list[int]) -> str:

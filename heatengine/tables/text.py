@@ -45,12 +45,6 @@ def read_text(source: Source) -> Columns:
         raise InputError(f"{source.path} is not a table: {error}. Check its quotes.") from None
 
 
-def _require_size(path: Path, rows: int, columns: int, max_rows: int) -> None:
-    for count, limit, what in ((rows, max_rows, "rows"), (rows * columns, MAX_NUMBERS, "numbers")):
-        if count > limit:
-            raise InputError(f"{path} has more than {limit:,} {what}, the limit. Thin it out.")
-
-
 def _chunks(stream: TextIO, path: Path) -> Iterator[list[str]]:
     while text := stream.read(_CHUNK_CHARACTERS):
         rest = stream.readline(_MAX_LINE)
@@ -74,13 +68,15 @@ def _read_text(stream: TextIO, path: Path, max_rows: int) -> Columns:
         seen = f" Line {head[-1][0]} is {head[-1][1][:60]!r}." if head else ""
         raise InputError(f"{path} has no rows of numbers.{seen} Give columns of plain numbers.")
     _refuse_ambiguous_commas(form, path)
+    most_rows = min(max_rows, MAX_NUMBERS // form.width)
     blocks, lines, line, rows = [], [], form.first_line, 0
     for chunk in chain([opening[line - 1 :]], chunks):
         block, numbers = _parse_chunk(chunk, line, form, path)
         blocks.append(block)
         lines.append(numbers)
         line, rows = line + len(chunk), rows + len(block)
-        _require_size(path, rows, form.width, max_rows)
+        if rows > most_rows:
+            raise InputError(f"{path} has more than {most_rows:,} rows, the limit. Thin it out.")
     comments = tuple(filter(dialect.is_comment, opening[: form.first_line - 1]))
     names = form.header or _names_in_comments(comments, form)
     return Columns(np.concatenate(blocks), names, np.concatenate(lines), comments, form.text)

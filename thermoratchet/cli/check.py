@@ -53,9 +53,9 @@ def check(
     """
     engine = flags.engine()
     with show_progress() as progress:
-        from compare.data import judging as checking
+        from compare.data import judging
 
-        result = checking.check(
+        result = judging.check(
             engine,
             data,
             dt=dt,
