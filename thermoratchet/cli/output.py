@@ -13,7 +13,7 @@ from typer import Context, Exit, Option
 
 import thermoratchet as tr
 from heatengine.errors import InputError
-from heatengine.results import Result
+from heatengine.results import Result, Summary
 from thermoratchet.cli.terminal import ExitStatus, print_json, print_summary
 
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
@@ -44,13 +44,18 @@ class FolderOutput:
             if isinstance(value, str | Path) and os.path.realpath(value) == table:
                 raise InputError(f"The output would replace your {value}. Choose another folder.")
 
-    def deliver(self, result: Result, verdict: str | None = None) -> NoReturn:
-        """Print the result, and exit with the status of the verdict (by default, its own)."""
+    def deliver(
+        self, result: Result, verdict: str | None = None, *, summary: Summary | None = None
+    ) -> NoReturn:
+        """Print the result, and exit with the status of the verdict (by default, its own).
+
+        A `summary` takes the place of the result's own in the terminal, but not in the report.
+        """
         if self.json:
             self._store(result)  # first, so that a failure here is the only object printed
             print_json(result.to_dict())
         else:
-            print_summary(result.summary())
+            print_summary(summary or result.summary())
             self._store(result)
         raise Exit(ExitStatus.of(verdict or getattr(result, "verdict", None)))
 
