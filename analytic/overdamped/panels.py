@@ -128,11 +128,12 @@ def _parts_needed(engine: Engine, panels: Panels) -> Array:
     mean_steepness = steepness @ rule.weights
     action = float(mean_steepness @ panels.widths)
     if not action <= LARGEST_ACTION:
-        raise InputError(
+        refusal = (
             f"The potential and load rise and fall by {action:.3g} k_B T in one period, and the "
             f"exact solver's limit is {LARGEST_ACTION:.0e}. Check that barrier, load × length and "
             "boltzmann × temperature are in the same unit of energy."
         )
+        raise InputError(" ".join([refusal, *engine.notes]))
     mean_beta = beta @ rule.weights
     roughness = np.maximum(
         rule.roughness(beta) / mean_beta, rule.roughness(rate) / (1 + mean_steepness)

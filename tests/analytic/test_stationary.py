@@ -196,3 +196,9 @@ def test_the_optimal_weight_has_both_sides_of_a_jump():
     left, right = slope[s == 0.5]
     assert right / left == exactly(2**0.75, 1e-10)
     assert (s[0], s[-1], slope.max()) == (0, 1, 1)
+
+
+def test_a_refusal_for_mixed_units_passes_on_the_engines_notes(monkeypatch):
+    monkeypatch.setattr(Engine, "notes", ("The load was never set.",))
+    with pytest.raises(InputError, match=r"same unit of energy\. The load was never set"):
+        solve(Engine(boltzmann=1.38e-23))

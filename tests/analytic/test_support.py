@@ -5,11 +5,13 @@ from dataclasses import dataclass
 import pytest
 
 import thermoratchet as tr
+from heatengine.checks import finite
+from heatengine.fields import Field
 
 
-@dataclass(frozen=True, init=False)
+@dataclass(frozen=True)
 class Charged(tr.Engine):
-    charge: float = 0.0
+    charge: Field = Field(0.0, finite)  # noqa: RUF009
 
 
 @pytest.mark.parametrize(
@@ -23,10 +25,8 @@ class Charged(tr.Engine):
     ],
 )
 def test_a_field_that_is_only_declared_is_refused(call, refuser):
-    engine = Charged()
-    vars(engine)["charge"] = 1.0
     with pytest.raises(tr.InputError, match=f"charge is 1.0, but the {refuser} does not support"):
-        call(engine)
+        call(Charged(charge=1.0))
 
 
 def test_such_a_field_is_harmless_at_its_default():
