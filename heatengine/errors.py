@@ -8,7 +8,11 @@ class InputError(ValueError):
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C stopped a run. `partial` is the estimate so far, or None if there is none yet."""
+    """Ctrl-C stopped a run.
+
+    Attributes:
+        partial: The estimate so far, or None if there is none yet.
+    """
 
     def __init__(self, partial: Result | None = None) -> None:
         super().__init__()

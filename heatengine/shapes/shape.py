@@ -26,7 +26,14 @@ class Shape:
                 vars(self)[item.name] = check(self.prefix + item.name, getattr(self, item.name))
 
     def curve(self, length: float) -> Curve:
-        """The shape on a ring of this length."""
+        """The shape laid on a ring.
+
+        Args:
+            length: The length L of the ring.
+
+        Returns:
+            The shape as a function of x/L.
+        """
         raise NotImplementedError
 
     def settings(self) -> dict[str, Any]:
@@ -35,7 +42,14 @@ class Shape:
         return {key: value for key, value in pairs if value is not None}
 
     def section(self, length: float) -> tuple[str, dict[str, Any]]:
-        """The kind and the keys that describe this shape in an engine file."""
+        """How an engine file describes this shape.
+
+        Args:
+            length: The length of the ring, over which a Python function is tabulated.
+
+        Returns:
+            The kind of shape, and its other keys.
+        """
         return self.name, self.settings()
 
 

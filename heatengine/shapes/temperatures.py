@@ -92,7 +92,16 @@ class Compensating(Profile):
     offset: float | None = setting(None, optional(finite))
 
     def against(self, potential: Curve, a: float, boltzmann: float) -> Curve:
-        """The profile that compensates this potential in this convention."""
+        """The profile that compensates a potential.
+
+        Args:
+            potential: U as a function of x/L, without the load.
+            a: The convention, above 0.
+            boltzmann: k_B, the energy per unit of temperature.
+
+        Returns:
+            T as a function of x/L.
+        """
         if a == 0:
             raise InputError(
                 "The compensating profile is T₀ − U(x)/a, which does not exist for anti-Itô "
