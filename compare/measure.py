@@ -1,58 +1,54 @@
-"""Simulated values for studies and figures, with the control variate that theory suggests."""
+"""A simulated value at dt → 0, sampled until its error is small enough."""
 
 import math
-from typing import Any
+from collections.abc import Callable
+from functools import partial
 
-from analytic.overdamped.control_variate import optimal_weight
-from compare.extrapolation import StepExtrapolation
+from compare.extrapolation import Runs
+from compare.samplers import make_sampler
+from compare.time_budget import TimeBudget
 from heatengine.engine import Engine
 from heatengine.errors import InputError
 from sde import limits
 from sde.estimate import Estimate
 from sde.seeds import resolve_seed
-from sde.simulation import ENOUGH_CROSSINGS, Simulation, simulate
 
 
-def simulate_weighted(engine: Engine, **options: Any) -> Simulation:
-    """`simulate` with the best control variate. It narrows the current's error, not its mean."""
-    return simulate(engine, weight=optimal_weight(engine), **options)
-
-
-def measure_current(
+def measure_quantity(
     engine: Engine,
+    quantity: Callable[[Runs], tuple[Estimate, float]],
     *,
     error: float,
+    method: str = "auto",
+    bins: int = 8,
     max_seconds: float = 10,
     seed: int | None = None,
     threads: int | None = None,
 ) -> Estimate:
-    """The current at dt → 0, sampled until its error, step bias included, is at most `error`.
+    """A quantity with an error of at most `error`, step bias included.
 
-    When the time is up first, the estimate comes back with the larger error that it has. With
-    too few crossings for any error to be trusted, the request is refused.
+    `quantity` gives an estimate and the error of its extrapolation. When the time is up first, the
+    estimate comes back with the larger error that it has. If none can be trusted, it is refused.
     """
-    ladder = StepExtrapolation(
-        engine,
-        scheme="euler",
-        dt=None,
-        bins=8,
-        seed=resolve_seed(seed),
-        threads=limits.thread_count(threads),
+    seed, threads = resolve_seed(seed), limits.thread_count(threads)
+    sampler = make_sampler(
+        engine, method=method, scheme="euler", dt=None, bins=bins, seed=seed, threads=threads
     )
     found = None
-    for reading in ladder.settled_readings(max_seconds):
-        if reading.crossings < ENOUGH_CROSSINGS:
-            ladder.lengthen()
-            continue
-        estimate, step_error = reading.current()
-        found = Estimate(estimate.value, math.hypot(estimate.error, step_error))
-        if found.error <= error:
-            break
-        ladder.improve_current(reading, error)
+    for runs in sampler.samples(TimeBudget(max_seconds)):
+        if runs.trusted:
+            estimate, step_error = quantity(runs)
+            found = Estimate(estimate.value, math.hypot(estimate.error, step_error))
+            if found.error <= error:
+                break
+            noise_cut = runs.noise_cut() if quantity is Runs.current else 1
+            sampler.improve(estimate.error, step_error, error, noise_cut)
     if found is None:
         raise InputError(
-            f"{engine.label}: {max_seconds:g} s is too little for walkers to settle and go round "
-            f"{ENOUGH_CROSSINGS} times, at dt = {ladder.dt:.2g}. Allow more time, or make the "
-            "landscape gentler."
+            f"{engine.label}: in {max_seconds:g} s too few walkers got across for any estimate to "
+            "be trusted. Allow more time, or make the landscape gentler."
         )
     return found
+
+
+measure_current = partial(measure_quantity, quantity=Runs.current)

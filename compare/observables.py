@@ -1,8 +1,9 @@
-"""What one reading of a simulation says against the exact solution."""
+"""What a simulation says against the exact solution: the judged quantities, and those shown."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,9 +12,9 @@ from analytic.overdamped.stationary import Solution
 from compare.checks import Check, DensityCheck
 from compare.extrapolation import Runs
 from compare.statistics import Verdict, distance, judge
-from sde.estimate import Estimate
-from sde.sampling.direct.estimators import PRECISION, binned_entropy
-from sde.simulation import ENOUGH_CROSSINGS, Simulation
+from sde.estimate import PRECISION, Estimate
+from sde.histogram import binned_entropy
+from sde.simulation import Simulation
 
 AUDIT_SCORE = 5.5
 """Standard errors at which an audit of the kernel fails. A sound one gets there once in 3e7."""
@@ -30,45 +31,78 @@ class Observable:
     """What the exact bin probabilities give through the same formula."""
 
 
-def check_current(reading: Runs, solution: Solution, tolerance: float, z: float) -> Check:
-    estimate, step_error = reading.current()
-    scale = solution.current_scale
-    error = math.hypot(estimate.error, step_error, PRECISION * scale)
-    verdict = judge(estimate.value - solution.current, error, tolerance * scale, z)
-    if reading.crossings < ENOUGH_CROSSINGS or not reading.finest.settled:
-        verdict = Verdict.INCONCLUSIVE
-    return Check(solution.current, estimate.value, error, verdict, tolerance * scale, step_error)
+@dataclass(frozen=True)
+class Judged:
+    """A quantity on which the verdict rests. Each takes a share of the risk of a wrong verdict."""
+
+    symbol: str
+    option: str
+    """The option of `validate` that holds its tolerance."""
+    unit: Callable[[Solution], float]
+    """What that tolerance is a share of."""
+    check: Callable[[Runs | None, Solution, float, float], Check]
+    """From the runs if there are any, the solution, the tolerance in its own units, and z."""
+    noise_cut: Callable[[Runs], float] = lambda runs: 1.0
+    """By how much the finest step has cut its noise."""
 
 
-def check_density(reading: Runs, solution: Solution, tolerance: float, z: float) -> DensityCheck:
+def _check_current(runs: Runs | None, solution: Solution, allowed: float, z: float) -> Check:
+    if runs is None:
+        return Check(solution.current, None, None, Verdict.INCONCLUSIVE)
+    estimate, step_error = runs.current()
+    error = math.hypot(estimate.error, step_error, PRECISION * solution.current_scale)
+    verdict = judge(estimate.value - solution.current, error, allowed, z)
+    verdict = verdict if runs.trusted else Verdict.INCONCLUSIVE
+    return Check(solution.current, estimate.value, error, verdict, allowed, step_error)
+
+
+def _check_density(runs: Runs | None, solution: Solution, allowed: float, z: float) -> Check:
     """The finest histogram as it is. Half its bias counts as an error, so zσ covers it twice."""
-    found = distance(reading.finest.density.groups, solution.density.probability)
-    step_error = reading.density_bias() / 2
+    if runs is None:
+        return DensityCheck(0.0, None, None, Verdict.INCONCLUSIVE)
+    found = distance(runs.finest.density.groups, solution.density.probability)
+    step_error = runs.density_bias() / 2
     error = math.hypot(found.error, step_error, PRECISION)
-    verdict = judge(found.value, error, tolerance, z, found.floor)
-    if not reading.finest.settled:
-        verdict = Verdict.INCONCLUSIVE
-    return DensityCheck(0.0, found.value, error, verdict, tolerance, step_error, found.floor)
+    verdict = judge(found.value, error, allowed, z, found.floor)
+    verdict = verdict if runs.finest.settled else Verdict.INCONCLUSIVE
+    return DensityCheck(0.0, found.value, error, verdict, allowed, step_error, found.floor)
+
+
+JUDGED = {
+    "current": Judged(
+        "J", "tolerance", lambda exact: exact.current_scale, _check_current, Runs.noise_cut
+    ),
+    "density": Judged("P", "density_tolerance", lambda exact: 1.0, _check_density),
+}
+
+SHOWN = {
+    "diffusion": "Effective diffusion",
+    "shannon_entropy": "Shannon entropy of the histogram",
+    "entropy_production": "Entropy production from the histogram",
+}
 
 
 def check_kernel(simulation: Simulation) -> dict[str, Check]:
     """The audits for faults that the control variate would hide.
 
-    Only that of the noise is made before walkers go round, as the others then rest on rare events.
+    Until walkers get across, all but that of the noise rest on rare events, and are left out.
     """
     checks = {}
     for name, audit in simulation.audits.items():
-        if name == "noise" or simulation.crossings >= ENOUGH_CROSSINGS:
+        if name == "noise" or simulation.current_measured:
             sound = abs(audit.value) <= AUDIT_SCORE * audit.error
             verdict = Verdict.AGREE if sound else Verdict.DISAGREE
             checks[name] = Check(0.0, audit.value, audit.error, verdict)
     return checks
 
 
-def observe(reading: Runs, solution: Solution) -> dict[str, Observable]:
+def observe(runs: Runs, solution: Solution) -> dict[str, Observable]:
     """The effective diffusion, and at dt → 0 the entropy and its production from the histogram."""
-    diffusion = reading.finest.diffusion
-    entropy, step_error = reading.extrapolate(lambda run: run.density.entropy())
+    diffusion = runs.finest.diffusion
+    if runs.finest.method == "milestoning":  # which is precise enough to show the step's bias
+        diffusion, step_error = runs.extrapolate(lambda run: run.diffusion)
+        diffusion = Estimate(diffusion.value, math.hypot(diffusion.error, step_error))
+    entropy, step_error = runs.entropy()
     exact = solution.density.probability
     found = {
         "diffusion": Observable(solution.diffusion, diffusion.value, diffusion.error),
@@ -79,25 +113,26 @@ def observe(reading: Runs, solution: Solution) -> dict[str, Observable]:
             float(binned_entropy(exact, solution.engine.length / exact.size)),
         ),
     }
-    if exact.all() and all(run.density.probability.all() for run in reading.runs[:2]):
-        found["entropy_production"] = _entropy_production(reading, solution)
+    # An empty bin has no inverse, and a square of the inverse must not overflow.
+    if all(run.density.probability.min() > 1e-140 for run in runs.runs[:2]) and exact.all():
+        found["entropy_production"] = _entropy_production(runs, solution)
     return found
 
 
-def _entropy_production(reading: Runs, solution: Solution) -> Observable:
+def _entropy_production(runs: Runs, solution: Solution) -> Observable:
     """e_p = γJ² Σ (w/p) ∫dx/T over the bin, with w the bin width."""
-    engine, exact = reading.finest.engine, solution.density.probability
+    engine, exact = runs.finest.engine, solution.density.probability
     inside = (np.arange(exact.size * 64) + 0.5) / (exact.size * 64)
-    coldness = (1 / engine.thermal_energy.value(inside)).reshape(-1, 64).mean(axis=1)
-    drag = engine.friction * (engine.length / exact.size) ** 2 * coldness
+    inverse_temperature = (1 / engine.thermal_energy.value(inside)).reshape(-1, 64).mean(axis=1)
+    drag = engine.friction * (engine.length / exact.size) ** 2 * inverse_temperature
 
     def resistance_of(run: Simulation) -> Estimate:
         bins = run.density
         error = Estimate.mean_of(bins.groups @ (drag / bins.probability**2)).error
         return Estimate(float(drag @ (1 / bins.probability)), error)
 
-    current, current_step_error = reading.current()
-    resistance, resistance_step_error = reading.extrapolate(resistance_of)
+    current, current_step_error = runs.current()
+    resistance, resistance_step_error = runs.extrapolate(resistance_of)
     current_error = math.hypot(current.error, current_step_error)
     return Observable(
         solution.entropy_production,

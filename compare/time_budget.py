@@ -27,14 +27,20 @@ class TimeBudget:
     def seconds(self) -> float:
         return time.perf_counter() - self._began
 
-    def expect(self, walker_steps: float, doing: str, essential: bool = False) -> None:
-        """Announce more work. If it is essential and hopelessly long, the clock gives up early."""
+    def expect(self, walker_steps: float, doing: str, first: bool = False) -> None:
+        """Announce more work. The first starts the clock, and is given up if hopelessly long."""
+        if first:
+            self._began = time.perf_counter()  # so that compiling a kernel is not charged
         self._goal = self.walker_steps + walker_steps
-        self._doing, self._essential = doing, essential
+        self._doing, self._essential = doing, first
+
+    def seconds_for(self, walker_steps: float) -> float:
+        """The time that so many steps would take, at the speed so far."""
+        return self.seconds * walker_steps / max(self.walker_steps, 1)
 
     def seconds_to_goal(self) -> float:
         """The time that all the announced work would take."""
-        return self.seconds * self._goal / max(self.walker_steps, 1)
+        return self.seconds_for(self._goal)
 
     def hopeless(self, seconds: float) -> bool:
         """Whether work of this length is so far past the limit that waiting is pointless."""

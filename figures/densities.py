@@ -26,9 +26,9 @@ if TYPE_CHECKING:
 
     from analytic.overdamped.stationary import Solution
     from compare.validation.case import Case
-    from compare.validation.validate import Validation
+    from compare.validation.result import Validation
     from heatengine.engine import Engine
-    from sde.sampling.direct.estimators import Histogram
+    from sde.histogram import Histogram
     from sde.simulation import Simulation
 
 _POSITION, _DENSITY = "position $x/L$", r"density $L\,P(x)$"

@@ -12,7 +12,7 @@ from compare.studies.convergence_study import QUANTITIES, Convergence
 from compare.studies.trend import MARGIN, biases
 from figures import style
 from figures.style import BLUE, COLOURS, DASHES, GREY, MARKERS, VERMILION
-from sde.lamperti import SCHEMES
+from sde.methods import SCHEMES
 
 _CURVES = {
     "current": "Current $J$",
@@ -108,7 +108,7 @@ def draw_convergence(study: Convergence) -> Figure:
             marks = {"color": colour, "marker": marker, "label": label}
             style.draw_estimates(axes, dt[seen], size[seen], error[seen], **marks)
             axes.plot(dt[~seen], (size + MARGIN * error)[~seen], "v", color=colour)
-        tolerance = study.trend(SCHEMES[0], quantity).tolerance
+        tolerance = study.trend(scheme, quantity).tolerance
         axes.axhline(tolerance, color=GREY, linestyle=":", label="tolerance")
         axes.plot([], [], "v", color=GREY, label="upper limit")
         steps = [run.dt for run in study.runs]

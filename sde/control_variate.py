@@ -1,43 +1,33 @@
-"""The function u behind the control variate: continuous, and growing by 1 in each period."""
+"""The function u behind the control variate, from plain data that may be right or wrong."""
+
+import math
+from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from heatengine.errors import InputError
 from heatengine.shapes.curve import Array
-from sde.lamperti import LampertiTransform
+from sde.coefficients import Coefficients
 
 
 class ControlVariate:
-    """u from plain data: its slope, in any scale, at rising fractions x/L from 0 to 1.
+    """For direct sampling: u is continuous, and grows by 1 in each period.
 
-    The slope is linear between nodes, and a repeated fraction lets it jump.
+    It is given by its slope, in any scale, at rising fractions x/L from 0 to 1. The slope is
+    linear between nodes, and a repeated fraction lets it jump.
     """
 
-    def __init__(self, fractions: ArrayLike, slopes: ArrayLike) -> None:
-        nodes, slopes = np.asarray(fractions, float), np.asarray(slopes, float)
-        if not (
-            nodes.ndim == 1
-            and nodes.shape == slopes.shape
-            and nodes.size > 1
-            and (nodes[0], nodes[-1]) == (0, 1)
-            and np.all(np.diff(nodes) >= 0)
-            and 0 < (area := np.diff(nodes) * (slopes[1:] + slopes[:-1]) / 2).sum() < np.inf
-        ):
-            raise InputError(
-                "weight must be two arrays of one length: fractions x/L that rise from 0 to 1, and "
-                "finite slopes du/dx with a positive integral. Leave it out to count plain turns."
-            )
+    def __init__(self, nodes: Array, slopes: Array) -> None:
+        area = np.diff(nodes) * (slopes[1:] + slopes[:-1]) / 2
         wide = np.diff(nodes) > 0
         self._starts = nodes[:-1][wide]
         self._values = (np.cumsum(area) - area)[wide] / area.sum()
         self._slopes = slopes[:-1][wide] / area.sum()
         self._bends = np.diff(slopes)[wide] / np.diff(nodes)[wide] / area.sum()
 
-    def along(self, lamperti: LampertiTransform, places: Array) -> Array:
+    def along(self, coefficients: Coefficients, places: Array) -> Array:
         """u at unwrapped places in a scheme's coordinate."""
         turns = np.floor(places)
-        fractions = lamperti.fraction_of(places - turns)
+        fractions = coefficients.fraction_of(places - turns)
         piece = np.searchsorted(self._starts, fractions, side="right") - 1
         past = fractions - self._starts[piece]
         return (
@@ -45,3 +35,33 @@ class ControlVariate:
             + self._values[piece]
             + past * (self._slopes[piece] + past * self._bends[piece] / 2)
         )
+
+
+class ScaleDensity:
+    """For milestoning: ln(du/dx) at rising fractions x/L from 0 to 1, and its gain over a period.
+
+    It is linear between nodes, and a repeated fraction lets it jump.
+    """
+
+    def __init__(self, fractions: Array, logs: Array, gain: float) -> None:
+        self._fractions, self._logs, self._gain = fractions, logs, gain
+
+    def log_at(self, coefficients: Coefficients, places: Array) -> Array:
+        """ln(du/dy) at unwrapped places y in a scheme's coordinate."""
+        turns, places = np.divmod(places, 1)
+        nodes = coefficients.places
+        interval = np.minimum(np.searchsorted(nodes, places, side="right"), nodes.size - 1) - 1
+        stretch = np.diff(coefficients.fractions) / np.maximum(np.diff(nodes), 1e-300)
+        fractions = (
+            coefficients.fractions[interval] + (places - nodes[interval]) * stretch[interval]
+        )
+        logs = np.interp(fractions, self._fractions, self._logs)
+        return logs + np.log(stretch[interval]) + turns * self._gain
+
+
+def step_averages(
+    slope: Callable[[Array], Array], pushed: Array, spread: Array | float
+) -> tuple[Array, Array]:
+    """The means of u′ and of ½u″dt over a step from m, by three-point Gauss–Hermite quadrature."""
+    below, centre, above = (slope(pushed + k * math.sqrt(3) * spread) for k in (-1, 0, 1))
+    return (below + 4 * centre + above) / 6, (above - below) * spread / (4 * math.sqrt(3))

@@ -8,10 +8,18 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+PRECISION = 3e-6
+"""The relative accuracy of the kernel's float32 polynomials. No error claims to be smaller."""
+
 
 @dataclass(frozen=True)
 class Estimate:
-    """A value and one standard error."""
+    """A measured number. It prints with the digits that its error allows.
+
+    Args:
+        value: The estimate.
+        error: One standard error of it.
+    """
 
     value: float
     error: float

@@ -1,48 +1,61 @@
-"""`simulate`: one run of the Langevin equation at one dt, and its result."""
+"""The result of one simulation."""
 
-from __future__ import annotations
-
-import math
 from dataclasses import dataclass
 from typing import Any
 
-from numpy.typing import ArrayLike
-
-from heatengine.checks import positive, whole_number
-from heatengine.defaults import BINS, WALKERS
 from heatengine.engine import Engine
-from heatengine.errors import InputError, Interrupted
-from heatengine.results import Progress, Result, Summary, TextTable
-from sde import limits, timescales
-from sde.control_variate import ControlVariate
+from heatengine.results import Result, Summary, TextTable
 from sde.estimate import Estimate
-from sde.lamperti import LampertiTransform
-from sde.sampling.direct import estimators
-from sde.sampling.direct.ensemble import Ensemble
-from sde.sampling.direct.estimators import Histogram
-from sde.seeds import resolve_seed
+from sde.histogram import Histogram
 
 ENOUGH_CROSSINGS = 500
 """With fewer whole turns, either way, an error bar on the current cannot be trusted."""
 
-_MIXING_TIMES = 25
-_MOST_DEFAULT_WALKER_STEPS = 1e10
+SMALLEST_CURRENT = 1e-290
+"""Below this, a current and its error run out of floating point."""
+
+CONTROL_VARIATE = (
+    "The exact solution served as a control variate, which narrows the error and cannot move the "
+    "mean."
+)
 
 
 @dataclass(frozen=True, eq=False)
 class Simulation(Result, kind="simulation"):
-    """What the walkers did. Errors are statistical: the bias of the step is not in them."""
+    """What the walkers did. Errors are statistical: the bias of the step is not in them.
+
+    Attributes:
+        engine: The engine that was simulated.
+        current: Turns per time, with the control variate if there was one.
+        counted_current: The same from a plain count of the turns, or of milestoning's exits.
+        diffusion: The effective diffusion coefficient.
+        density: The `probability` of each bin, with its `error` and the bins' `edges`.
+        crossings: Whole turns in either direction, or with milestoning the exits from windows.
+        audits: With a control variate, means that are zero if the kernel is sound.
+        settled: Whether the histogram had stopped changing. Milestoning has nothing to settle.
+        scheme: The integration scheme.
+        dt: The time step, or with milestoning that of the widest window.
+        walkers: Their number, or with milestoning the mean number from one milestone.
+        time: The mean time that a walker was followed for, after the burn-in.
+        burn_in: The time dropped at the start.
+        walker_steps: The steps of all walkers, burn-in included.
+        seconds: The time that those steps took.
+        seed: The seed that repeats the run.
+        notes: What may be wrong with the run, and the remedy.
+        current_measured: False if too few walkers got across for the currents and the diffusion
+            to be more than noise.
+        method: "direct" or "milestoning".
+        milestones: With milestoning, their number.
+        smallest_dt: With milestoning, the time step of the narrowest window.
+    """
 
     engine: Engine
     current: Estimate
-    """Turns per time, with the control variate if there was a weight."""
     counted_current: Estimate
-    """The plain count of turns per time."""
     diffusion: Estimate
     density: Histogram
     crossings: int
     audits: dict[str, Estimate]
-    """With a weight: means that are zero for a sound kernel. See `estimators.audits`."""
     settled: bool
     scheme: str
     dt: float
@@ -50,51 +63,17 @@ class Simulation(Result, kind="simulation"):
     time: float
     burn_in: float
     walker_steps: int
-    """Steps of all walkers, burn-in included."""
     seconds: float
-    """The time that those steps took."""
     seed: int
     notes: tuple[str, ...] = ()
-
-    @classmethod
-    def of(cls, engine: Engine, ensemble: Ensemble, notes: tuple[str, ...] = ()) -> Simulation:
-        """The estimates from an ensemble's records so far."""
-        crossings = int(ensemble.field("crossings").sum())
-        settled = estimators.settled(ensemble)
-        if crossings < ENOUGH_CROSSINGS:
-            notes += (
-                f"Walkers went round only {crossings} times, so the errors of the current and the "
-                "diffusion cannot be trusted. Run for longer.",
-            )
-        if not settled:
-            notes += ("The histogram still changed during the run. Use a longer burn-in.",)
-        if ensemble.steps < 2 * ensemble.window_steps:
-            notes += (
-                "The diffusion is a short-time value. For the long-time one, use a time above "
-                f"{2 * ensemble.window_steps * ensemble.dt:.3g}.",
-            )
-        return cls(
-            engine=engine,
-            current=estimators.current(ensemble),
-            counted_current=estimators.counted_current(ensemble),
-            diffusion=estimators.diffusion(ensemble, engine.length),
-            density=estimators.histogram(ensemble, engine.length),
-            crossings=crossings,
-            audits=estimators.audits(ensemble),
-            settled=settled,
-            scheme=ensemble.lamperti.scheme,
-            dt=ensemble.dt,
-            walkers=ensemble.walkers,
-            time=ensemble.steps * ensemble.dt,
-            burn_in=ensemble.burn_in,
-            walker_steps=ensemble.walker_steps,
-            seconds=ensemble.seconds,
-            seed=ensemble.seed,
-            notes=notes,
-        )
+    current_measured: bool = True
+    method: str = "direct"
+    milestones: int | None = None
+    smallest_dt: float | None = None
 
     def to_dict(self) -> dict[str, Any]:
         settings = ("scheme", "dt", "walkers", "time", "burn_in", "walker_steps", "seconds", "seed")
+        method = ("current_measured", "method", "milestones", "smallest_dt")
         return {
             "engine": self.engine.to_dict(),
             "current": self.current.to_dict(),
@@ -104,7 +83,7 @@ class Simulation(Result, kind="simulation"):
             "crossings": self.crossings,
             "audits": {name: audit.to_dict() for name, audit in self.audits.items()},
             "settled": self.settled,
-            **{name: getattr(self, name) for name in settings},
+            **{name: getattr(self, name) for name in (*settings, *method)},
             "notes": [*self.engine.notes, *self.notes],
         }
 
@@ -115,112 +94,41 @@ class Simulation(Result, kind="simulation"):
         return [dict(zip(names, map(float, row), strict=True)) for row in rows]
 
     def summary(self) -> Summary:
-        rows = [("current", str(self.current))]
+        rows = [("current", self.shown(self.current))]
         if self.audits:
-            rows.append(("current by counting turns", str(self.counted_current)))
-        rows += [("effective diffusion", str(self.diffusion)), ("crossings", f"{self.crossings:,}")]
+            counted = "turns" if self.method == "direct" else "exits"
+            rows.append((f"current by counting {counted}", self.shown(self.counted_current)))
+        rows.append(("effective diffusion", self.shown(self.diffusion)))
+        if self.method == "direct":
+            rows.append(("crossings", f"{self.crossings:,}"))
+            walks = (
+                f"Direct sampling: {self.walkers:,} walkers for a time of {self.time:.4g} after a "
+                f"burn-in of {self.burn_in:.3g}; {self.scheme} scheme, dt = {self.dt:.3g}"
+            )
+        else:
+            walks = (
+                f"Milestoning: {self.crossings:,} walks from {self.milestones:,} milestones; "
+                f"{self.scheme} scheme, dt = {self.dt:.3g} in the widest window and "
+                f"{self.smallest_dt:.3g} in the narrowest"
+            )
         run = (
-            f"{self.walkers:,} walkers for a time of {self.time:.4g} after a burn-in of "
-            f"{self.burn_in:.3g}; {self.scheme} scheme, dt = {self.dt:.3g}; "
-            f"{self.walker_steps:.2g} steps in {self.seconds:.2g} s; seed {self.seed}. "
+            f"{walks}; {self.walker_steps:.2g} steps in {self.seconds:.2g} s; seed {self.seed}. "
+            f"{CONTROL_VARIATE + ' ' if self.audits else ''}"
             "Errors are one standard error and leave out the bias of the step."
         )
-        grid = TextTable("Simulated", ("quantity", "value"), rows)
-        return Summary(self.engine.describe(), [grid], [run, *self.engine.notes, *self.notes])
+        table = TextTable("Simulated", ("quantity", "value"), rows)
+        return Summary(self.engine.describe(), [table], [run, *self.engine.notes, *self.notes])
 
+    def shown(self, estimate: Estimate) -> str:
+        """A rate of transport as text, unless it is only noise.
 
-def default_step(engine: Engine, scheme: str = "euler") -> float:
-    """The dt that `simulate` picks for this engine."""
-    return timescales.default_step(LampertiTransform.of(engine, scheme))
-
-
-def blind_spot(engine: Engine, scheme: str) -> tuple[str, ...]:
-    """A warning, if this scheme cannot see a jump that this engine has."""
-    if scheme != "plain" or not engine.thermal_energy.jumps()[0].size:
-        return ()
-    if engine.a == 1:
-        outcome = "That is this engine's rule, but the error shrinks only as √dt."
-    else:
-        outcome = "No dt mends that."
-    return (
-        "The plain scheme cannot see a temperature jump: the drift (1 − a)T′ is a delta function "
-        f"there, so it applies the Itô rule whatever the convention. {outcome} "
-        "Use the euler scheme.",
-    )
-
-
-def simulate(
-    engine: Engine,
-    *,
-    dt: float | None = None,
-    walkers: int = WALKERS,
-    time: float | None = None,
-    burn_in: float | None = None,
-    bins: int = BINS,
-    scheme: str = "euler",
-    weight: tuple[ArrayLike, ArrayLike] | None = None,
-    seed: int | None = None,
-    threads: int | None = None,
-    progress: Progress | None = None,
-) -> Simulation:
-    """Simulate γ dx = [−U′ + (1 − a)T′] dt + √(2γT) dW on the ring.
-
-    `time` is per walker, after `burn_in`. Left out, both follow from the time that walkers take to
-    forget their start. `scheme="plain"` is textbook Euler–Maruyama. `weight` is an optional control
-    variate for the current: fractions x/L, and the slope du/dx at each. A seed gives the same
-    result with any number of threads.
-    """
-    walkers = whole_number("walkers", walkers, limits.FEWEST_WALKERS, limits.MOST_WALKERS)
-    bins = whole_number("bins", bins, 1, limits.MOST_BINS)
-    seed, threads = resolve_seed(seed), limits.thread_count(threads)
-    lamperti = LampertiTransform.of(engine, scheme)
-    dt = timescales.default_step(lamperti) if dt is None else positive("dt", dt)
-    timescales.check_step(lamperti, dt)
-    mixing = timescales.mixing_time(lamperti)
-    time, burn_in = _durations(time, burn_in, mixing, dt, walkers)
-    notes = blind_spot(engine, lamperti.scheme)
-    if burn_in < mixing:
-        notes += (
-            f"Walkers need a time of about {mixing:.2g} to forget their start, and the burn-in was "
-            "shorter. The result may not be stationary.",
-        )
-    ensemble = Ensemble(
-        lamperti,
-        dt=dt,
-        walkers=walkers,
-        bins=bins,
-        window=mixing,
-        weight=None if weight is None else ControlVariate(*weight),
-        seed=seed,
-        threads=threads,
-    )
-
-    def report(_steps: int) -> None:
-        if progress:
-            done = ensemble.walker_steps * dt / (walkers * (burn_in + time))
-            progress(min(done, 1.0), "simulating" if ensemble.measuring else "burning in")
-
-    try:
-        ensemble.burn(burn_in, report)
-        ensemble.measure_until(time, report)
-    except KeyboardInterrupt:
-        measured = ensemble.measuring and ensemble.steps > 0
-        raise Interrupted(Simulation.of(engine, ensemble, notes) if measured else None) from None
-    return Simulation.of(engine, ensemble, notes)
-
-
-def _durations(
-    time: float | None, burn_in: float | None, mixing: float, dt: float, walkers: int
-) -> tuple[float, float]:
-    """The time and the burn-in: as given, or else ample but within some seconds of work."""
-    affordable = max(_MOST_DEFAULT_WALKER_STEPS / walkers, 1) * dt
-    if time is None:
-        time = max(min(_MIXING_TIMES * mixing, affordable), dt)
-    elif positive("time", time) < dt:
-        raise InputError(f"time is {time:g}, less than one step of {dt:g}. Give a longer time.")
-    if burn_in is None:
-        burn_in = min(mixing, max(time, affordable))
-    elif not 0 <= burn_in < math.inf:
-        raise InputError(f"burn_in is {burn_in!r}. Give a finite time from 0 up, or leave it out.")
-    limits.check_work(walkers, burn_in + time, dt)
-    return time, burn_in
+        Args:
+            estimate: This run's current or diffusion.
+        """
+        if not self.current_measured:
+            return "not measured"
+        # Over a high barrier, counted exits are uncertain by a factor, which no error bar can say.
+        counted = estimate is self.counted_current or not self.audits
+        if self.method == "milestoning" and counted and 3 * estimate.error > abs(estimate.value):
+            return "not resolved"
+        return str(estimate)

@@ -1,83 +1,126 @@
-"""Faults to plant in a simulation or in the exact solution. Each is a context manager."""
+"""Faults to plant in a simulation or in the exact solution. Each is a context manager.
 
+Those of the simulation act on both methods, unless they are milestoning's own.
+"""
+
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
+from functools import cache
 from unittest.mock import patch
 
 import numpy as np
+from numba import njit
 
-from analytic.overdamped.control_variate import optimal_weight
+from analytic.overdamped.control_variate import log_scale_density, optimal_weight
 from analytic.overdamped.stationary import solve
-from sde.lamperti import LampertiTransform
-from sde.sampling.direct import kernel, tables
+from sde._simd.noise import refill
+from sde.methods.euler import Euler
+from sde.sampling.direct import kernel as direct_kernel
+from sde.sampling.milestoning import kernel as window_kernel
+from sde.sampling.milestoning.ensemble import Windows
 
 
-def _in_tables(spoil):
-    build = tables.build_tables
-    return patch.object(tables, "build_tables", lambda *arguments: spoil(build(*arguments)))
+@contextmanager
+def _all(*patches):
+    with ExitStack() as stack:
+        for each in patches:
+            stack.enter_context(each)
+        yield
 
 
-def _in_noise(spoil):
-    """Take one step at a time, and spoil the noise that waits for each."""
-    advance = kernel.advance
+def _in_coefficients(spoil):
+    build = Euler.coefficients
+    return patch.object(Euler, "coefficients", lambda self, engine: spoil(build(self, engine)))
+
+
+@cache
+def _spoilt_walk(width=1.0, mean=0.0, mirror=1.0, bridge=1.0):
+    """Milestoning's kernel, compiled again with noise that is spoilt as it is drawn."""
+
+    @njit
+    def spoilt_refill(block, pairs, coins):
+        refill(block, pairs, coins)
+        for i in range(2 * pairs):
+            block.normal[i] = width * block.normal[i] + mean
+            # Near the milestone the coin decides a mirroring, and near an end the bridge test.
+            factor = mirror if abs(block.position[i]) < 3 else bridge
+            block.coin[i] = (block.coin[i] + 2.0**31) / factor - 2.0**31
+
+    compiled = njit(nogil=True, error_model="numpy")(window_kernel.walk.py_func)
+
+    def walk(*arguments):
+        with patch.object(window_kernel, "refill", spoilt_refill):
+            compiled(*arguments)
+
+    # The first call compiles it, on the main thread, and only that one needs the patch.
+    return lambda *arguments: (compiled if compiled.signatures else walk)(*arguments)
+
+
+def _in_noise(width=1.0, mean=0.0, mirror=1.0):
+    advance = direct_kernel.advance
 
     def spoilt_advance(blocks, until, *arguments):
+        """Take one step at a time, and spoil the noise that waits for each."""
         for step in range(int(blocks["step"][0]), until):
-            spoil(blocks)
+            blocks["normal"] = width * blocks["normal"] + mean
+            blocks["coin"] = (blocks["coin"] + 2.0**31) / mirror - 2.0**31
             advance(blocks, step + 1, *arguments)
 
-    return patch.object(kernel, "advance", spoilt_advance)
+    return _all(
+        patch.object(direct_kernel, "advance", spoilt_advance),
+        patch.object(window_kernel, "walk", _spoilt_walk(width, mean, mirror)),
+    )
 
 
 def _in_solution(spoil):
     return patch(
-        "compare.validation.case.solve", lambda engine, bins: spoil(solve(engine, bins=bins))
+        "compare.validation.sequential.solve", lambda engine, bins: spoil(solve(engine, bins=bins))
     )
 
 
 def no_jump_rule():
-    def spoil(table):
-        table.cells["skew"] = table.details["skew"] = 0
-        return table
-
-    return _in_tables(spoil)
+    return _in_coefficients(lambda found: replace(found, skews=0 * found.skews))
 
 
 def strong_noise(factor=1.02):
-    def spoil(table):
-        table.cells["spread"] *= factor
-        return replace(table, reach=table.reach / factor**2)
-
-    return _in_tables(spoil)
+    return _in_coefficients(
+        lambda found: replace(found, variance_integral=factor**2 * found.variance_integral)
+    )
 
 
 def reversed_load():
-    build = LampertiTransform.of
+    build = Euler.coefficients
     return patch.object(
-        LampertiTransform,
-        "of",
-        lambda engine, scheme: build(engine.replace(load=-engine.load), scheme),
+        Euler, "coefficients", lambda self, engine: build(self, engine.replace(load=-engine.load))
     )
 
 
 def wide_generator(factor=1.02):
-    def spoil(blocks):
-        blocks["normal"] *= factor
-
-    return _in_noise(spoil)
+    return _in_noise(width=factor)
 
 
 def generator_with_mean(mean=0.002):
-    def spoil(blocks):
-        blocks["normal"] += mean
-
-    return _in_noise(spoil)
+    return _in_noise(mean=mean)
 
 
 def wrong_mirror_probability(factor=0.95):
-    def spoil(blocks):
-        blocks["coin"] = (blocks["coin"] + 2.0**31) / factor - 2.0**31
+    return _in_noise(mirror=factor)
 
-    return _in_noise(spoil)
+
+def no_bridge_test():
+    """Milestoning's walkers leave only if a step ends outside their window."""
+    return patch.object(window_kernel, "walk", _spoilt_walk(bridge=1e-20))
+
+
+def wrong_exit_time(factor=1.02):
+    """Milestoning's counted exit times are all too long."""
+    run_share = Windows._run_share
+
+    def spoilt(self, blocks, counts):
+        run_share(self, blocks, counts)
+        blocks["sums"]["time"] *= factor
+
+    return patch.object(Windows, "_run_share", spoilt)
 
 
 def wrong_exact_current(share=0.01):
@@ -95,8 +138,12 @@ def wrong_exact_density(distance=0.02):
     return _in_solution(spoil)
 
 
-def wrong_weight():
-    return patch(
-        "compare.extrapolation.optimal_weight",
-        lambda engine: optimal_weight(engine.replace(convention=1 - engine.a)),
+def wrong_weight(change=lambda engine: engine.replace(convention=1 - engine.a)):
+    """The control variate is that of another engine."""
+    return _all(
+        *(
+            patch(f"compare.{module}.{right.__name__}", lambda e, right=right: right(change(e)))
+            for module in ("samplers", "simulate")
+            for right in (optimal_weight, log_scale_density)
+        )
     )

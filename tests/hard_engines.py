@@ -6,6 +6,8 @@ HARD_ENGINES = {
     "barrier 0": {"potential.barrier": 0},
     "hot = cold": {"temperature.hot": 1},
     "barrier 10": {"potential.barrier": 10},
+    "barrier 60": {"potential.barrier": 60},
+    "barrier 200": {"potential.barrier": 200},
     "hot/cold = 20": {"temperature.hot": 20},
     "hot zone 2% wide": {"temperature.switch": 0.02},
     "peak at 0.05": {"potential.peak": 0.05},
@@ -20,3 +22,5 @@ HARD_ENGINES = {
         "temperature.cold": 4e-21,
     },
 }
+UNCROSSED = ("barrier 60", "barrier 200")
+"""No walker goes round these, so only milestoning can judge them."""

@@ -11,6 +11,7 @@ from compare.claims.audit import claims as claims
 from compare.data.assessment import Assessment as Assessment
 from compare.data.judging import check as check
 from compare.optimum.optimize import optimize as optimize
+from compare.simulate import simulate as simulate
 from compare.statistics import Verdict as Verdict
 from compare.studies.convention_study import ConventionStudy as ConventionStudy
 from compare.studies.conventions import conventions as conventions
@@ -19,7 +20,7 @@ from compare.studies.convergence_study import Convergence as Convergence
 from compare.sweep.result import Sweep as Sweep
 from compare.sweep.run import load_sweep as load_sweep
 from compare.sweep.run import sweep as sweep
-from compare.validation.validate import Validation as Validation
+from compare.validation.result import Validation as Validation
 from compare.validation.validate import validate as validate
 from figures.catalogue.chart import Chart as Chart
 from figures.catalogue.collection import FigureSet as FigureSet
@@ -41,8 +42,7 @@ from heatengine.shapes.temperatures import linear as linear
 from heatengine.shapes.temperatures import piecewise as piecewise
 from sde.estimate import Estimate as Estimate
 from sde.simulation import Simulation as Simulation
-from thermoratchet.shortcuts import simulate as simulate
-from thermoratchet.shortcuts import sinusoidal as sinusoidal
+from thermoratchet._sinusoidal import sinusoidal as sinusoidal
 from thermoratchet.stored import StoredResult as StoredResult
 from thermoratchet.stored import load_result as load_result
 from thermoratchet.stored import save_result as save_result

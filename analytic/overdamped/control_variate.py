@@ -1,4 +1,4 @@
-"""The weight that makes the simulator's control variate quietest."""
+"""The weights that make the simulator's control variate quietest."""
 
 import numpy as np
 
@@ -8,7 +8,6 @@ from analytic.overdamped.quadrature import interpolate
 from heatengine.engine import Engine
 from heatengine.shapes.curve import Array
 
-_EVEN_POINTS = 2048
 _MOST_EDGES = 20_000
 
 
@@ -17,17 +16,36 @@ def optimal_weight(engine: Engine) -> tuple[Array, Array]:
 
     The slope is meant to be read linearly between points. A fraction is repeated where T jumps.
     """
-    ring = ActionIntegrals(cut(engine, even_edges(1)), engine.a)
-    log_slope = (engine.a - 1) * ring.log_temperature + ring.log_behind()
-    at_nodes = np.exp(log_slope - log_slope.max())
+    action = ActionIntegrals(cut(engine, even_edges(1)), engine.a)
+    log_slope = (engine.a - 1) * action.log_temperature + action.log_behind()
+    s, slope = _tabulate(engine, action.panels.edges, np.exp(log_slope - log_slope.max()), 2048)
+    return s, np.maximum(slope, 0) / slope.max()
 
-    edges = ring.panels.edges
+
+def log_scale_density(engine: Engine) -> tuple[Array, Array, float]:
+    """Fractions s = x/L, the logarithm of T^(a−1) e^Φ there, and its gain over one period.
+
+    Between any two points, the chance of reaching the right one first has this density as its
+    slope. It is meant to be read as `optimal_weight` is.
+    """
+    panels = cut(engine, even_edges(1))
+    rate = panels.slope / panels.temperature
+    logs = (engine.a - 1) * np.log(panels.temperature) + panels.running(rate)
+    return *_tabulate(engine, panels.edges, logs, 8192, parts=32), panels.integral(rate)
+
+
+def _tabulate(
+    engine: Engine, edges: Array, at_nodes: Array, even_points: int, parts: int = 1
+) -> tuple[Array, Array]:
     jumps = engine.thermal_energy.jumps()[0]
     jumps = jumps[(jumps > 0) & (jumps < 1)]
     # Panel edges hold the kinks, and crowd where the weight changes fast.
-    detail = edges[:: 1 + len(edges) // _MOST_EDGES]
-    s = np.unique(np.concatenate((even_edges(_EVEN_POINTS), detail, jumps)))
-    slope = interpolate(edges, at_nodes, s)
+    parts = max(min(parts, _MOST_EDGES // len(edges)), 1)
+    detail = np.interp(np.arange(parts * len(edges)) / parts, np.arange(len(edges)), edges)
+    detail = detail[:: 1 + len(edges) // _MOST_EDGES]
+    s = np.unique(np.concatenate((even_edges(even_points), detail, jumps)))
     places = s.searchsorted(jumps)
-    slope = np.insert(slope, places, interpolate(edges, at_nodes, jumps, "left"))
-    return np.insert(s, places, jumps), np.maximum(slope, 0) / slope.max()
+    from_left = interpolate(edges, at_nodes, jumps, "left")
+    return np.insert(s, places, jumps), np.insert(
+        interpolate(edges, at_nodes, s), places, from_left
+    )

@@ -6,11 +6,12 @@ import numpy as np
 
 from analytic.overdamped.stationary import solve
 from compare.measure import measure_current
+from compare.simulate import simulate
 from compare.stall import efficiency_at, measure_stall
 from heatengine.engine import Engine
 from sde.estimate import Estimate
 from sde.seeds import derive_seed
-from sde.simulation import Simulation, simulate
+from sde.simulation import Simulation
 
 PROFILES = ("piecewise", "exponential", "linear")
 CONVENTIONS = (1.0, 0.5, 0.0)

@@ -12,20 +12,22 @@ from analytic.design.curves import roughness
 from analytic.design.problem import Problem
 from analytic.overdamped.stationary import Solution, solve
 from compare.checks import Check
+from compare.observables import JUDGED
 from compare.optimum.neighbours import neighbours
 from compare.optimum.objectives import ObjectiveSampler
 from compare.statistics import Verdict, combine, judge, threshold
-from compare.validation.validate import Validation, validate
+from compare.validation.result import Validation
+from compare.validation.validate import validate
 from heatengine.defaults import TOLERANCE
 from heatengine.engine import Engine
 from heatengine.results import Progress, Result, Summary, TextTable, in_words
 from sde import limits
 from sde.estimate import Estimate
-from sde.sampling.direct.layout import GROUPS
+from sde.sampling.blocks import GROUPS
 from sde.seeds import derive_seed, resolve_seed
 
 _LOOKS = 4
-_OWN_CHECKS = 5  # current, density, objective, and either side of stall
+_OWN_CHECKS = len(JUDGED) + 3  # with the objective, and either side of stall
 _STALL_MARGIN = 0.05
 _WIDE = 3  # a threshold beyond this many times the tolerance's share of the value gets a note
 _LEAST_AFFINITY = 1e-4  # below this a design is at stall
@@ -71,6 +73,8 @@ class Confirmation(Result, kind="confirmation"):
             **self.stall,
         }
         rows = [(name, f"{c.exact:.6g}", str(c), c.verdict.value) for name, c in checks.items()]
+        if not case.current_measured:
+            rows[0] = (*rows[0][:2], case.shown("current"), rows[0][3])
         grids = [
             TextTable("Simulation against theory", ("", "exact", "simulated", "verdict"), rows)
         ]
@@ -86,7 +90,11 @@ class Confirmation(Result, kind="confirmation"):
             f"A difference or a gain counts when it exceeds {self.value.tolerance:.2g}. Errors are "
             f"one standard error. Seed {self.seed}; {self.seconds:.1f} s."
         )
-        return Summary(f"Simulation: {self.verdict}", grids, [*self.notes(), terms])
+        return Summary(
+            f"Simulation: {self.verdict}",
+            grids,
+            [*self.notes(), *self.theory.how_simulated(), terms],
+        )
 
     def notes(self) -> list[str]:
         """Why the verdict is not `agree`, if it is not, and what an agreement leaves open."""

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
+from typing import Any
 
 from analytic.overdamped.stationary import solve
-from compare.extrapolation import StepExtrapolation
-from compare.measure import measure_current
+from compare.extrapolation import Runs
+from compare.measure import measure_quantity
 from compare.stall import efficiency_at, measure_stall
 from heatengine.engine import Engine
 from heatengine.errors import InputError
@@ -31,7 +31,7 @@ class ObjectiveSampler:
         affinity of one turn, which belong to the design and not to the motion.
         """
         if self.objective == "shannon-entropy":
-            return self._entropy(engine, error, seed)
+            return self._sample(engine, quantity=Runs.entropy, bins=_BINS, error=error, seed=seed)
         solution = solve(engine)
         if self.objective == "efficiency":
             if abs(solution.efficiency) < 1e-9:  # no bracket of loads scales down to this
@@ -54,25 +54,12 @@ class ObjectiveSampler:
         return current and Estimate(factor * current.value, abs(factor) * current.error)
 
     def current(self, engine: Engine, error: float, seed: int) -> Estimate | None:
+        return self._sample(engine, quantity=Runs.current, error=error, seed=seed)
+
+    def _sample(self, engine: Engine, **options: Any) -> Estimate | None:
         try:
-            return measure_current(
-                engine, error=error, max_seconds=self.max_seconds, seed=seed, threads=self.threads
+            return measure_quantity(
+                engine, max_seconds=self.max_seconds, threads=self.threads, **options
             )
         except InputError:  # too slow to simulate, which makes the verdict inconclusive
             return None
-
-    def _entropy(self, engine: Engine, error: float, seed: int) -> Estimate | None:
-        ladder = StepExtrapolation(
-            engine, scheme="euler", dt=None, bins=_BINS, seed=seed, threads=self.threads
-        )
-        found = None
-        for reading in ladder.settled_readings(self.max_seconds):
-            entropy, step_error = reading.extrapolate(lambda run: run.density.entropy())
-            found = Estimate(entropy.value, math.hypot(entropy.error, step_error))
-            if found.error <= error:
-                break
-            if ladder.can_refine and step_error > entropy.error:
-                ladder.refine()
-            else:
-                ladder.lengthen()
-        return found

@@ -14,11 +14,10 @@ import numpy as np
 from analytic.design.optimum import Optimum
 from analytic.overdamped.results import Solution
 from compare.studies.discrimination import Measurement
-from compare.validation.validate import Validation
+from compare.validation.result import Validation
 from heatengine import conventions
 from heatengine.engine import Engine
 from sde.estimate import Estimate
-from sde.simulation import ENOUGH_CROSSINGS
 
 NAMED = (0.0, 0.5, 1.0)
 SIMULATED = ("current", "diffusion", "shannon_entropy", "entropy_production")
@@ -136,7 +135,7 @@ class ConventionScan:
         """
         found = {}
         for case in self.validation.cases if self.validation else ():
-            if not case.simulation or case.simulation.crossings < ENOUGH_CROSSINGS:
+            if not case.current_measured:
                 continue
             check, shown = case.checks["current"], case.observables.get(name)
             if name == "current" and check.value is not None and check.error is not None:

@@ -7,7 +7,8 @@ from analytic.overdamped.stationary import solve
 from compare.studies.convention_scan import DESIGNS, NAMED, Design
 from compare.studies.convention_study import ConventionStudy
 from compare.studies.discrimination import measurements
-from compare.validation.validate import PROFILES, Validation, validate
+from compare.validation.result import Validation
+from compare.validation.validate import PROFILES, validate
 from heatengine.checks import positive, whole_number
 from heatengine.engine import Engine, require_engine
 from heatengine.errors import InputError, Interrupted

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from analytic.overdamped.control_variate import optimal_weight
 from analytic.overdamped.stationary import Solution, solve
+from compare.options import checked
+from compare.simulate import simulate
 from compare.statistics import distance
 from compare.studies.convergence_study import QUANTITIES, Convergence
 from compare.studies.trend import Run, Trend, biases, fit_power_law, largest_dt
@@ -15,11 +16,12 @@ from heatengine.defaults import BINS, DENSITY_TOLERANCE, TOLERANCE, WALKERS
 from heatengine.engine import Engine, require_engine
 from heatengine.errors import InputError, Interrupted
 from heatengine.results import Progress
-from sde import limits, timescales
-from sde.lamperti import SCHEMES, LampertiTransform
-from sde.sampling.direct.estimators import PRECISION
+from sde import limits
+from sde.estimate import PRECISION
+from sde.methods import SCHEMES, coefficients_of
+from sde.sampling.direct import timescales
 from sde.seeds import derive_seed, resolve_seed
-from sde.simulation import ENOUGH_CROSSINGS, Simulation, blind_spot, simulate
+from sde.simulation import Simulation
 
 _STEPS = 7
 _MIXING_TIMES = 25
@@ -65,10 +67,10 @@ def convergence(
         "current": share("tolerance", tolerance),
         "density": share("density_tolerance", density_tolerance),
     }
-    walkers = whole_number("walkers", walkers, limits.FEWEST_WALKERS, limits.MOST_WALKERS)
+    walkers = checked(walkers=walkers)["walkers"]
     bins = whole_number("bins", bins, 2, limits.MOST_BINS)
     seed = resolve_seed(seed)
-    solution, weight = solve(engine, bins), optimal_weight(engine)
+    solution = solve(engine, bins)
     if not solution.current_scale > 0:
         raise InputError(
             f"With a barrier of {engine.barrier:g} no walker would ever cross. Lower the barrier."
@@ -96,7 +98,7 @@ def convergence(
                 time=span,
                 bins=bins,
                 scheme=scheme,
-                weight=weight,
+                control_variate=True,
                 seed=derive_seed(seed, scheme, step),
                 threads=threads,
                 progress=report,
@@ -111,28 +113,28 @@ def _plan(
     engine: Engine, scheme: str, dt: Sequence[float] | None, time: float | None, walkers: int
 ) -> list[tuple[str, float, float]]:
     """(scheme, dt, time) of each run, coarsest first. Any that is not allowed is refused now."""
-    lamperti = LampertiTransform.of(engine, scheme)
+    coefficients = coefficients_of(engine, scheme)
     if dt is None:
-        finest = timescales.default_step(lamperti)
-        while finest * 2 ** (_STEPS - 1) > timescales.largest_step(lamperti):
+        finest = timescales.default_step(coefficients)
+        while finest * 2 ** (_STEPS - 1) > timescales.largest_step(coefficients):
             finest /= 2
-        finest = max(finest, timescales.smallest_step(lamperti))
+        finest = max(finest, timescales.smallest_step(coefficients))
         coarser = [finest * 2**power for power in range(1, _STEPS)]
-        dt = [finest, *(step for step in coarser if step <= timescales.largest_step(lamperti))]
+        dt = [finest, *(step for step in coarser if step <= timescales.largest_step(coefficients))]
     steps = sorted({positive("dt", step) for step in np.ravel(dt).tolist()})
     if not steps:
         raise InputError("dt is empty. Give some time steps, or leave it out.")
     for step in steps:
-        timescales.check_step(lamperti, step)
+        timescales.check_step(coefficients, step)
     if time is None:
         affordable = max(_MOST_DEFAULT_WALKER_STEPS / walkers, 1) * steps[0]
-        time = min(_MIXING_TIMES * timescales.mixing_time(lamperti), affordable)
+        time = min(_MIXING_TIMES * timescales.mixing_time(coefficients), affordable)
     limits.check_work(walkers, positive("time", time), steps[0])
     return [(scheme, step, time * math.sqrt(step / steps[0])) for step in reversed(steps)]
 
 
 def _run(simulation: Simulation, solution: Solution) -> Run:
-    crossed = simulation.crossings >= ENOUGH_CROSSINGS
+    crossed = simulation.current_measured
     # With few crossings the control variate only echoes the exact solution.
     current = simulation.current if crossed else simulation.counted_current
     scale = solution.current_scale
@@ -162,6 +164,6 @@ def _trend(
         return Trend(scheme, quantity, tolerance, None, None, "too noisy")
     law = fit_power_law(dt, bias, error)
     # Such a scheme converges, but to another engine's answer, so its trend must not be extended.
-    wrong_limit = engine.a != 1 and blind_spot(engine, scheme)
+    wrong_limit = engine.a != 1 and SCHEMES[scheme].blind_spot(engine)
     step, basis = largest_dt(dt, bias, error, tolerance, None if wrong_limit else law)
     return Trend(scheme, quantity, tolerance, law, step, basis)

@@ -9,8 +9,8 @@ from heatengine.engine import Engine
 from heatengine.errors import InputError
 from heatengine.results import Result, Summary, TextTable
 from sde.estimate import Estimate
-from sde.lamperti import SCHEMES
-from sde.simulation import ENOUGH_CROSSINGS, blind_spot
+from sde.methods import SCHEMES
+from sde.simulation import ENOUGH_CROSSINGS
 
 QUANTITIES = ("current", "density")
 
@@ -47,8 +47,8 @@ class Convergence(Result, kind="convergence"):
             if (trend.scheme, trend.quantity) == (scheme, quantity):
                 return trend
         raise InputError(
-            f"There is no trend for {scheme!r} and {quantity!r}. Give one of {SCHEMES} and one of "
-            f"{QUANTITIES}."
+            f"There is no trend for {scheme!r} and {quantity!r}. Give one of {(*SCHEMES,)} and "
+            f"one of {QUANTITIES}."
         )
 
     def largest_dt(self, scheme: str = "euler") -> float | None:
@@ -82,7 +82,9 @@ class Convergence(Result, kind="convergence"):
             (
                 run.scheme,
                 f"{run.dt:.3g}{'' if run.trusted else ' *'}",
-                str(Estimate(100 * run.current_bias, 100 * run.current_bias_error)),
+                str(Estimate(100 * run.current_bias, 100 * run.current_bias_error))
+                if run.crossings >= ENOUGH_CROSSINGS
+                else "not measured",
                 str(Estimate(100 * run.density_bias, 100 * run.density_bias_error)),
             )
             for run in self.runs
@@ -124,7 +126,7 @@ class Convergence(Result, kind="convergence"):
 
     def _notes(self) -> list[str]:
         notes = [self._answer(scheme) for scheme in SCHEMES]
-        notes += blind_spot(self.engine, "plain")
+        notes += [note for scheme in SCHEMES.values() for note in scheme.blind_spot(self.engine)]
         if not all(run.trusted for run in self.runs):
             notes.append(
                 f"* Left out of the trends: walkers went round fewer than {ENOUGH_CROSSINGS} "

@@ -2,31 +2,37 @@
 
 from __future__ import annotations
 
+import inspect
 from abc import abstractmethod
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, fields
+from functools import partial
+from typing import Annotated, Any, ClassVar, get_type_hints
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, field_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Field,
+    ValidationError,
+    create_model,
+    field_validator,
+)
 
 from analytic.design.problem import FEWEST_CELLS, MOST_CELLS, OBJECTIVES, VARIABLES
-from heatengine import conventions
+from analytic.overdamped.stationary import solve
+from compare.optimum.confirmation import confirm
+from compare.options import CHECKS
+from compare.simulate import simulate
+from compare.validation.result import Validation
+from compare.validation.validate import validate
 from heatengine.checks import known_name, unknown
 from heatengine.engine import Engine
 from heatengine.errors import InputError
 from heatengine.results import Progress
-from sde import limits
-from sde.lamperti import scheme_name
-
-if TYPE_CHECKING:
-    from compare.validation.validate import Validation
 
 Row = dict[str, Any]
 
-_Positive = Annotated[float, Field(gt=0)]
-_Share = Annotated[float, Field(gt=0, lt=1)]
-_Bins = Annotated[int, Field(ge=2, le=limits.MOST_BINS)]
-_Scheme = Annotated[str, AfterValidator(scheme_name)]
 _Objective = Annotated[str, AfterValidator(lambda name: known_name("objective", name, OBJECTIVES))]
 _Variable = Annotated[str, AfterValidator(lambda name: known_name("over", name, VARIABLES))]
 
@@ -62,90 +68,64 @@ class Job(BaseModel):
 
     @property
     def options(self) -> dict[str, Any]:
-        return self.model_dump(exclude_none=True, by_alias=True)
+        return self.model_dump(exclude_none=True, exclude_unset=True, by_alias=True)
 
     @abstractmethod
     def run(self, engine: Engine, setting: Setting) -> Row:
         """The numbers at one point. They hold no timings, so that equal runs give equal rows."""
 
 
+def _options_of(function: Callable[..., Any]) -> Any:
+    """A model of the function's own options, with their types, defaults and checks."""
+    given, hints = {item.name for item in fields(Setting)}, get_type_hints(function)
+    options: dict[str, Any] = {}
+    for name, parameter in inspect.signature(function).parameters.items():
+        if name not in {"engine", *given}:
+            check = partial(CHECKS[name], f"run.{name}") if name in CHECKS else lambda value: value
+            options[name] = Annotated[hints[name], AfterValidator(check)], parameter.default
+    return create_model(f"{function.__name__}_options", __base__=Job, **options)
+
+
 class Solve(Job):
     name = "solve"
     batch = 100  # one point takes less time than Dask spends on a task
 
-    bins: _Bins | None = None
+    # A row has no density, and every bin costs a panel of the quadrature.
+    bins: Annotated[int, AfterValidator(partial(CHECKS["bins"], "run.bins"))] = 1
 
     @property
     def is_random(self) -> bool:
         return False
 
     def run(self, engine: Engine, setting: Setting) -> Row:
-        from analytic.overdamped.stationary import solve
-
-        # A row has no density, and every bin costs a panel of the quadrature.
-        return solve(engine, bins=self.bins or 1).observables()
+        return solve(engine, bins=self.bins).observables()
 
 
-class Simulate(Job):
+class Simulate(_options_of(simulate)):  # type: ignore[misc]
     name = "simulate"
 
-    dt: _Positive | None = None
-    walkers: Annotated[int, Field(ge=limits.FEWEST_WALKERS, le=limits.MOST_WALKERS)] | None = None
-    time: _Positive | None = None
-    burn_in: Annotated[float, Field(ge=0)] | None = None
-    bins: _Bins | None = None
-    scheme: _Scheme | None = None
-    control_variate: bool | None = None
-
     def run(self, engine: Engine, setting: Setting) -> Row:
-        from analytic.overdamped.control_variate import optimal_weight
-        from sde.simulation import simulate
-
-        options = self.options
-        run = simulate(
-            engine,
-            weight=optimal_weight(engine) if options.pop("control_variate", False) else None,
-            seed=setting.seed,
-            threads=setting.threads,
-            progress=setting.progress,
-            **options,
-        )
+        shared = {name: value for name, value in vars(setting).items() if name != "family"}
+        run = simulate(engine, **self.options, **shared)
+        kept = ("crossings", "dt", "time", "walker_steps", "method", "current_measured")
         return {
             "current": run.current.value,
             "current_error": run.current.error,
             "diffusion": run.diffusion.value,
             "diffusion_error": run.diffusion.error,
-            "crossings": run.crossings,
-            "dt": run.dt,
-            "time": run.time,
-            "walker_steps": run.walker_steps,
+            **{name: getattr(run, name) for name in kept},
             "notes": " ".join(run.notes),
         }
 
 
-class Validate(Job):
+class Validate(_options_of(validate)):  # type: ignore[misc]
     name = "validate"
-
-    tolerance: _Share | None = None
-    density_tolerance: _Share | None = None
-    max_seconds: _Positive | None = None
-    scheme: _Scheme | None = None
-    dt: _Positive | None = None
-    bins: _Bins | None = None
-    simulate_as: float | None = None
-
-    @field_validator("simulate_as", mode="before")
-    @classmethod
-    def _convention(cls, given: Any) -> float | None:
-        return None if given is None else conventions.parse(given)
 
     @property
     def gives_verdict(self) -> bool:
         return True
 
     def run(self, engine: Engine, setting: Setting) -> Row:
-        from compare.validation.validate import validate
-
         return _validation_row(validate(engine, **self.options, **vars(setting)))
 
 
@@ -165,9 +145,13 @@ class Optimize(Job):
     monotone: bool | None = None
     forward_only: bool | None = None
     cells: Annotated[int, Field(ge=FEWEST_CELLS, le=MOST_CELLS)] | None = None
-    tolerance: _Share | None = None
-    max_seconds: _Positive | None = None
+    tolerance: Annotated[float, Field(gt=0, lt=1)] | None = None
+    max_seconds: Annotated[float, Field(gt=0)] | None = None
     validated: bool | None = Field(None, alias="validate")  # pydantic keeps `validate` for itself
+
+    @property
+    def options(self) -> dict[str, Any]:
+        return {"objective": self.objective, "over": self.over} | super().options
 
     @field_validator("over", mode="before")
     @classmethod
@@ -205,8 +189,6 @@ class Optimize(Job):
         if not self.validated:
             return row
 
-        from compare.optimum.confirmation import confirm
-
         confirmed = confirm(best.problem, best.engine, **terms, **vars(setting))
         notes = " ".join([*best.notes, *confirmed.notes()])
         overall = {"verdict": confirmed.verdict.value, "notes": notes}
@@ -228,7 +210,7 @@ def read_job(name: object, options: Mapping[str, Any]) -> Job:
     except ValidationError as error:
         fault = error.errors()[0]
         if isinstance(own := fault.get("ctx", {}).get("error"), InputError):
-            raise InputError(f"[run]: {own}") from None
+            raise InputError(f"{'' if str(own).startswith('run.') else '[run]: '}{own}") from None
         cause = fault["msg"].replace("Input should", "It should")
         raise InputError(
             f"run.{fault['loc'][0]} is {fault['input']!r}. {cause.rstrip('.')}."

@@ -4,38 +4,68 @@ from __future__ import annotations
 
 import math
 
-from analytic.overdamped.stationary import Solution, safe_exp
-from compare.checks import Check
-from compare.extrapolation import Runs
+from analytic.overdamped.stationary import Solution
+from compare.checks import Check, DensityCheck
+from compare.observables import JUDGED
 from compare.statistics import Verdict
+from compare.validation.case import Settings
+from heatengine.engine import Engine
+from heatengine.results import in_words
+from sde.methods import SCHEMES
 from sde.simulation import ENOUGH_CROSSINGS
 
 _DAY = 86_400
 _AUDIT_FAULTS = {
-    "turns": "The plain count of turns contradicts the control variate",
+    "turns": "The plain count of turns or exits contradicts the control variate",
+    "times": "The counted exit times contradict the control variate",
     "noise": "The random numbers have the wrong variance",
     "mirror": "Walkers cross the temperature jumps with the wrong odds",
+    "overshoot": "Walkers that touch the end of a window within a step are missed",
 }
 
 UNSETTLED = "The histogram was still settling. Raise --max-seconds for a longer burn-in."
+UNDERFLOW = (
+    "The current is too small for floating point, so no run can judge it. Lower the barrier."
+)
+RARE_EXITS = "Too few walkers left one of the windows uphill. Raise --max-seconds."
 
 
-def fault(name: str, check: Check) -> str:
-    """What a check that disagrees has found."""
-    if name == "current":
-        return (
-            f"The current is {check}, but the exact one is {check.exact:.6g} and the tolerance "
-            f"{check.tolerance:.2g}."
+def findings(
+    checks: dict[str, Check], solution: Solution, settings: Settings, simulated: Engine
+) -> list[str]:
+    """What disagrees, and how the settings bear on the verdict."""
+    notes = [_fault(name, c) for name, c in checks.items() if c.verdict is Verdict.DISAGREE]
+    if settings.simulate_as is not None:
+        notes.append(
+            f"Simulated as {simulated.convention_name}, and judged against the exact solution "
+            f"for {solution.engine.convention_name}."
         )
-    if name == "density":
+    if checks["current"].verdict is Verdict.AGREE:
+        notes += _near_stall(solution, settings.tolerance)
+    notes += SCHEMES[settings.scheme].blind_spot(simulated)
+    if settings.dt is not None and any(c.verdict is not Verdict.AGREE for c in checks.values()):
+        notes.append(
+            f"The run at dt = {settings.dt:g} is judged as it is, with the bias of that step. "
+            "Leave out --dt to have the bias measured and removed."
+        )
+    return notes
+
+
+def _fault(name: str, check: Check) -> str:
+    if isinstance(check, DensityCheck):
         return (
             f"The histogram is {check} from the exact density in total variation, but the "
             f"tolerance is {check.tolerance:g}."
         )
+    if name in JUDGED:
+        return (
+            f"The {in_words(name)} is {check}, but the exact one is {check.exact:.6g} and the "
+            f"tolerance {check.tolerance:.2g}."
+        )
     return f"{_AUDIT_FAULTS[name]}: {check} should be 0. The simulator is at fault on this machine."
 
 
-def near_stall(solution: Solution, tolerance: float) -> list[str]:
+def _near_stall(solution: Solution, tolerance: float) -> list[str]:
     """Say so when the tolerance is wider than its share of the current."""
     size, scale = abs(solution.current), solution.current_scale
     if size >= scale:
@@ -51,45 +81,39 @@ def near_stall(solution: Solution, tolerance: float) -> list[str]:
     return [note]
 
 
-def no_first_look(burn_in: float, dt: float, seconds_needed: float) -> str:
+def no_first_sample(seconds: float) -> str:
     return (
-        f"The burn-in (a time of {burn_in:.2g}, dt = {dt:.2g}) and the samples for a first verdict "
-        "were not finished, so any value shown is provisional. They need a --max-seconds of about "
-        f"{seconds_needed:.2g}."
+        "The burn-in or the first sample was not finished, so any value shown is provisional. That "
+        f"alone needs a --max-seconds of about {seconds:.2g}, and a verdict may need several times "
+        "as long."
     )
 
 
-def few_crossings(reading: Runs, solution: Solution, seconds: float) -> str:
-    """How long enough crossings would take, given a reading that took `seconds`.
-
-    Walkers go round forwards at the rate 1/γR, and backwards at e^(−A) times that. Theory only
-    forecasts the wait here. It has no part in when to stop.
-    """
-    run = reading.finest
-    forwards = safe_exp(-solution.log_resistance)
-    backwards = safe_exp(-solution.log_resistance - solution.affinity)
-    expected = (forwards + backwards) / solution.engine.friction * run.time * run.walkers
-    wait = seconds * ENOUGH_CROSSINGS / max(expected, reading.crossings, 1e-300)
+def few_crossings(wait: float, spent: float, settings: Settings) -> str:
+    """`wait` is the seconds in which direct sampling would see enough crossings."""
+    # Runs double in length, and one that stops just short of enough is run again as long.
     patience = (
-        f"Raise --max-seconds to about {math.ceil(2 * wait)}"
+        f"That needs a --max-seconds of about {math.ceil(2 * max(wait, spent))}"
         if wait < _DAY
-        else "No practical run would do"
+        else "No practical run of direct sampling would do"
     )
+    remedy = "Milestoning needs no crossings: use --method milestoning"
+    if "milestoning" not in SCHEMES[settings.scheme].methods:
+        remedy += " with the euler scheme"
+    if settings.dt is not None:
+        remedy += ", without --dt"
     return (
-        f"Walkers crossed the barrier and went round {reading.crossings} times, and the current "
-        f"needs {ENOUGH_CROSSINGS} crossings. {patience}. A lower barrier would settle it."
+        f"The current is not measured until walkers have crossed the barrier and gone round "
+        f"{ENOUGH_CROSSINGS} times. {patience}. {remedy}."
     )
 
 
 def wide_errors(checks: dict[str, Check], solution: Solution, z: float) -> str:
     """The tolerances that the samples so far would meet."""
     remedies = []
-    for name, flag, scale in (
-        ("current", "--tolerance", solution.current_scale),
-        ("density", "--density-tolerance", 1.0),
-    ):
-        check = checks[name]
+    for name, judged in JUDGED.items():
+        check, flag = checks[name], judged.option.replace("_", "-")
         if check.verdict is Verdict.INCONCLUSIVE and check.value is not None and check.error:
-            reach = (abs(check.value - check.exact) + z * check.error) / scale
-            remedies.append(f"The {name} is shown to be within {flag} {1.05 * reach:.2g}.")
+            reach = (abs(check.value - check.exact) + z * check.error) / judged.unit(solution)
+            remedies.append(f"The {name} is shown to be within --{flag} {1.05 * reach:.2g}.")
     return " ".join([*remedies, "Accept that, or raise --max-seconds for a smaller error."])

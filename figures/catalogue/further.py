@@ -22,8 +22,8 @@ from heatengine.engine import Engine
 from heatengine.errors import InputError
 from heatengine.results import in_words
 from sde.estimate import Estimate
-from sde.lamperti import SCHEMES
-from sde.simulation import default_step
+from sde.methods import SCHEMES, coefficients_of
+from sde.sampling.direct.timescales import default_step
 
 OBJECTIVES = ("efficiency", "current", "entropy-production", "shannon-entropy")
 
@@ -54,7 +54,8 @@ def bias(engine: Engine, sampler: Sampler) -> Chart:
     for scheme in SCHEMES:
         series = []
         for label, member in _in_each_convention(engine).items():
-            steps = {dt: dt for dt in (default_step(engine) * 2.0 ** np.arange(5)).tolist()}
+            finest = default_step(coefficients_of(engine, "euler"))
+            steps = {dt: dt for dt in (finest * 2.0 ** np.arange(5)).tolist()}
             series += sampler.points(label, steps, partial(_bias_at, sampler, member, scheme))
         axes = ("time step $\\Delta t$", "bias of the current (%)")
         panels.append(Panel(f"{scheme} scheme", *axes, series, log_x=True))

@@ -2,19 +2,20 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
 from analytic.overdamped.stationary import solve
-from compare.measure import measure_current, simulate_weighted
+from compare.measure import measure_current
+from compare.simulate import simulate
 from compare.stall import efficiency_at, measure_stall
 from figures.catalogue.chart import Series
 from heatengine.engine import Engine
 from heatengine.errors import InputError
 from sde.estimate import Estimate
 from sde.seeds import derive_seed
-from sde.simulation import ENOUGH_CROSSINGS, Simulation, simulate
+from sde.simulation import ENOUGH_CROSSINGS, Simulation
 
 PRECISION = 0.004
 """The wanted error of a point, as a share of the height of its curve."""
@@ -75,9 +76,9 @@ class Sampler:
             raise InputError(f"{engine.label}: the time ran out before the stall was located.")
         return efficiency_at(engine, stall)
 
-    def run(self, engine: Engine, seed: int, **options: float | str) -> Simulation:
+    def run(self, engine: Engine, seed: int, **options: Any) -> Simulation:
         """One run at one dt. It must go round often enough for its errors to be trusted."""
-        found = simulate_weighted(engine, seed=seed, threads=self.threads, **options)
+        found = simulate(engine, control_variate=True, seed=seed, threads=self.threads, **options)
         if found.crossings < ENOUGH_CROSSINGS:
             raise InputError(
                 f"{engine.label}: walkers went round only {found.crossings} times. "

@@ -10,10 +10,18 @@ from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
-from numba import njit, types
+from numba import config, njit, types
 from numba.core import cgutils
 from numba.core.registry import cpu_target
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+from heatengine.errors import InputError
+
+if config.DISABLE_JIT:
+    raise InputError(
+        "NUMBA_DISABLE_JIT is set, but the simulator's vectors exist only in compiled code. "
+        "Unset it to simulate. `solve` and `optimize` work as they are."
+    )
 
 _, _, _FEATURES = cpu_target.target_context.codegen().magic_tuple()
 
@@ -92,7 +100,7 @@ _define(operator.truediv, {FLOATS: _B.fdiv})
 _define(operator.lt, {FLOATS: lambda b, x, y: b.fcmp_ordered("<", x, y)}, FLAGS)
 _define(operator.gt, {FLOATS: lambda b, x, y: b.fcmp_ordered(">", x, y)}, FLAGS)
 _define(operator.and_, {WORDS: _B.and_, FLAGS: _B.and_})
-_define(operator.or_, {WORDS: _B.or_})
+_define(operator.or_, {WORDS: _B.or_, FLAGS: _B.or_})
 _define(operator.xor, {WORDS: _B.xor})
 _define(operator.lshift, {WORDS: _B.shl})
 _define(operator.rshift, {WORDS: _B.lshr})
@@ -169,6 +177,22 @@ def store(_typing: Any, array: Any, start: Any, lanes: Any) -> Any:
         builder.store(values[2], address, align=4)
 
     return types.void(array, types.intp, Lanes(array.dtype)), lower
+
+
+@inlined
+def add(sums: Any, start: int, terms: Floats) -> None:
+    """sums[start : start + WIDTH] += terms, unchecked."""
+    store(sums, start, load(sums, start) + terms)
+
+
+@intrinsic
+def marks(_typing: Any, flags: Any) -> Any:
+    """A whole number whose bit k is set if the flag of lane k is."""
+
+    def lower(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        return builder.zext(builder.bitcast(values[0], ir.IntType(WIDTH)), ir.IntType(64))
+
+    return types.int64(FLAGS), lower
 
 
 @intrinsic

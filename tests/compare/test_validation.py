@@ -8,23 +8,25 @@ from types import SimpleNamespace
 import faults
 import numpy as np
 import pytest
-from hard_engines import HARD_ENGINES
+from hard_engines import HARD_ENGINES, UNCROSSED
 from scipy import stats
 
 from analytic.overdamped.stationary import solve
 from compare.extrapolation import Runs
 from compare.measure import measure_current
 from compare.observables import observe
+from compare.samplers import make_sampler
+from compare.simulate import simulate
 from compare.statistics import RISK, combine, distance, judge, threshold
-from compare.validation import wording
 from compare.validation.validate import standard_cases, validate
 from heatengine.engine import Engine
 from heatengine.errors import InputError, Interrupted
 from heatengine.shapes import custom, potentials
 from sde.estimate import Estimate
-from sde.simulation import simulate
 
 LIMIT = 4
+METHODS = ("direct", "milestoning")
+HIGH = Engine().override({"potential.barrier": 60})
 EXPONENTIAL = Engine(convention="anti-ito").override({"temperature.profile": "exponential"})
 
 
@@ -33,12 +35,18 @@ def only_case(engine, **options):
     return case
 
 
+def direct_case(engine, **options):
+    return only_case(engine, method="direct", **options)
+
+
 def failed(case):
     return {name for name, check in case.checks.items() if check.verdict == "disagree"}
 
 
-def test_the_nine_standard_cases_agree():
-    result = validate(seed=1)
+@pytest.mark.parametrize("method", METHODS)
+def test_the_nine_standard_cases_agree(method):
+    result = validate(method=method, seed=1)
+    assert {case.method for case in result.cases} == {method}
     assert [case.verdict for case in result.cases] == ["agree"] * 9
     assert len({case.engine.label for case in result.cases}) == len(result.to_frame()) == 9
     for case in result.cases:
@@ -57,6 +65,15 @@ def test_hard_engines_agree(name):
     json.dumps(case.to_dict(), allow_nan=False)
 
 
+@pytest.mark.parametrize("name", [name for name in HARD_ENGINES if name not in UNCROSSED])
+def test_the_two_methods_agree_with_each_other(name):
+    engine = Engine().override(HARD_ENGINES[name])
+    cases = [only_case(engine, method=method, max_seconds=600) for method in METHODS]
+    assert [case.verdict for case in cases] == ["agree", "agree"]
+    one, other = (case.checks["current"] for case in cases)
+    assert abs(one.value - other.value) < LIMIT * np.hypot(one.error, other.error)
+
+
 @pytest.mark.parametrize("convention", ["ito", "stratonovich", "anti-ito"])
 @pytest.mark.parametrize(
     "temperature",
@@ -66,50 +83,113 @@ def test_hard_engines_agree(name):
     ],
     ids=["table", "formula"],
 )
-def test_users_own_landscapes_agree(temperature, convention):
+@pytest.mark.parametrize("method", METHODS)
+def test_users_own_landscapes_agree(temperature, convention, method):
     engine = Engine(
         potential=potentials.sinusoidal(2), temperature=temperature, convention=convention
     )
-    assert only_case(engine).verdict == "agree"
+    assert only_case(engine, method=method).verdict == "agree"
 
 
-def test_a_barrier_that_nobody_crosses_is_inconclusive():
-    case = only_case(Engine().override({"potential.barrier": 60}))
+def test_a_barrier_that_nobody_crosses_is_inconclusive_by_direct_sampling():
+    result = validate(HIGH, method="direct", seed=1)
+    (case,) = result.cases
     assert case.verdict == case.checks["current"].verdict == "inconclusive"
-    assert "went round 0 times" in case.notes[0]
-    assert "No practical run" in case.notes[0]
+    assert case.simulation.crossings == 0
     assert case.checks["current"].error > 1e6 * case.checks["current"].exact
+    assert "not measured" in result.summary().grids[0].rows[0]
+
+
+@pytest.mark.parametrize("max_seconds", [0.01, 4])
+def test_the_advice_does_not_depend_on_how_far_the_run_got(max_seconds):
+    note = direct_case(HIGH, max_seconds=max_seconds).notes[0]
+    assert "No practical run" in note
+    assert "--method milestoning" in note
+    assert "--max-seconds" not in note
 
 
 def test_the_wait_for_crossings_is_the_same_in_both_directions():
     forwards = Engine(potential=potentials.triangular(40), load=0)
     backwards = forwards.override({"temperature.hot": 1, "temperature.cold": 2})
     assert solve(backwards).current == pytest.approx(-solve(forwards).current, rel=1e-9)
-    reading = SimpleNamespace(crossings=0, finest=SimpleNamespace(time=10, walkers=4096))
-    wait = 2 * 500 / (solve(forwards).current * 10 * 4096)
     for engine in (forwards, backwards):
-        note = wording.few_crossings(reading, solve(engine), seconds=1)
-        assert float(re.search(r"about (\d+)", note)[1]) == pytest.approx(wait, rel=0.01)
+        options = {"method": "direct", "scheme": "euler", "bins": 2, "seed": 1, "threads": 1}
+        steps = make_sampler(engine, dt=1e-5, **options).steps_to_cross(solve(engine))
+        assert steps == pytest.approx(500 / solve(forwards).current / 1e-5, rel=0.01)
 
 
 def test_a_burn_in_that_cannot_finish_is_inconclusive():
-    two_deep_wells = custom.formula("20*(1 - cos(4*pi*x))")
-    case = only_case(Engine(potential=two_deep_wells))
+    case = direct_case(Engine(potential=custom.formula("20*(1 - cos(4*pi*x))")))
     assert case.verdict == "inconclusive"
-    assert "burn-in" in case.notes[0]
+    assert "No practical run" in case.notes[0]
     json.dumps(case.to_dict(), allow_nan=False)
 
 
+@pytest.mark.parametrize("method", METHODS)
+def test_an_unfinished_first_sample_says_how_long_it_needs(method):
+    case = only_case(Engine(), method=method, max_seconds=1e-9)
+    assert case.verdict == "inconclusive"
+    assert "first sample was not finished" in case.notes[0]
+    json.dumps(case.to_dict(), allow_nan=False)
+
+
+def test_a_current_beyond_floating_point_is_not_judged():
+    case = only_case(Engine().override({"potential.barrier": 1500}))
+    assert (case.verdict, case.shown("current")) == ("inconclusive", "not measured")
+    assert "too small for floating point" in case.notes[0]
+    json.dumps(case.to_dict(), allow_nan=False)
+
+
+def test_auto_is_direct_where_only_that_can_do_what_is_asked():
+    chosen = [
+        only_case(engine, max_seconds=1e-9, **options).method
+        for engine, options in [
+            (HIGH, {}),
+            (HIGH, {"dt": 1e-6}),
+            (HIGH, {"scheme": "plain"}),
+            (Engine(load=2e4), {}),
+        ]
+    ]
+    assert chosen == ["milestoning", "direct", "direct", "direct"]
+
+
+def keys_with_values(document, path=""):
+    if isinstance(document, list):
+        return {key for item in document for key in keys_with_values(item, path)}
+    if isinstance(document, dict):
+        return {k for name, v in document.items() for k in keys_with_values(v, f"{path}/{name}")}
+    return set() if document is None else {path}
+
+
+def test_milestoning_gives_a_value_wherever_direct_sampling_does():
+    direct, milestoning = (validate(Engine(), method=method, seed=1) for method in METHODS)
+    for form in (lambda result: result.to_dict(), lambda result: result.records()):
+        assert keys_with_values(form(direct)) <= keys_with_values(form(milestoning))
+
+
+def test_the_terminal_has_one_table_and_says_how_the_number_was_got(cli, tmp_path):
+    line = "validate --profile piecewise --convention ito --barrier 40 --seed 1 --output run"
+    brief, full = cli(line), cli(line, "--details")
+    report = (tmp_path / "run/report.html").read_text(encoding="utf-8")
+    assert [len(re.findall("^─+$", run.out, re.MULTILINE)) for run in (brief, full)] == [1, 5]
+    assert re.search("simulated J +distance +verdict", brief.out)
+    for text in (" ".join(brief.out.split()), report):
+        assert re.search(r"Milestoning with the euler scheme, at dt = [\d.e-]+, [\d.e-]+", text)
+        assert "extrapolated to dt = 0" in text
+        assert "exact solution served as a control variate" in text
+    assert "Effective diffusion" in report
+
+
 def test_too_short_a_burn_in_is_lengthened(monkeypatch):
-    monkeypatch.setattr("sde.timescales.mixing_time", lambda landscape: 1e-3)
-    case = only_case(Engine())
+    monkeypatch.setattr("sde.sampling.direct.timescales.mixing_time", lambda _: 1e-3)
+    case = direct_case(Engine())
     assert case.verdict == "agree"
     assert case.simulation.burn_in > 0.05
 
 
 def test_the_shortest_first_run_still_gives_the_long_time_diffusion(monkeypatch):
-    monkeypatch.setattr("compare.extrapolation._FIRST_MOST_STEPS", 1)
-    case = only_case(Engine(), tolerance=0.05, density_tolerance=0.05)
+    monkeypatch.setattr("compare.samplers._FIRST_MOST_STEPS", 1)
+    case = direct_case(Engine(), tolerance=0.05, density_tolerance=0.05)
     assert case.simulation.time < 2.2 * case.simulation.burn_in
     assert case.simulation.notes == ()
     shown = case.observables["diffusion"]
@@ -166,9 +246,10 @@ def test_a_given_dt_is_judged_with_its_bias():
         (faults.wrong_exact_density, "density"),
     ],
 )
-def test_planted_faults_disagree(fault, caught_by):
+@pytest.mark.parametrize(("method", "barrier"), [("direct", 2), ("milestoning", 40)])
+def test_planted_faults_disagree(fault, caught_by, method, barrier):
     with fault():
-        case = only_case(Engine())
+        case = only_case(Engine(potentials.triangular(barrier)), method=method)
     assert case.verdict == "disagree"
     assert caught_by in failed(case)
 
@@ -181,26 +262,39 @@ def test_planted_faults_disagree(fault, caught_by):
         (faults.wrong_mirror_probability, "mirror"),
     ],
 )
-def test_audits_catch_what_the_control_variate_hides(fault, caught_by):
+@pytest.mark.parametrize(("method", "barrier"), [("direct", 2), ("milestoning", 40)])
+def test_audits_catch_what_the_control_variate_hides(fault, caught_by, method, barrier):
     with fault():
-        case = only_case(Engine(), threads=1)
+        case = only_case(Engine(potentials.triangular(barrier)), method=method, threads=1)
     assert case.checks["current"].verdict != "disagree"
     assert caught_by in failed(case)
     assert case.verdict == "disagree"
 
 
-def test_a_wrong_weight_only_costs_time():
+@pytest.mark.parametrize(
+    ("fault", "caught_by"),
+    [(faults.no_bridge_test, "overshoot"), (faults.wrong_exit_time, "current")],
+)
+def test_milestonings_own_faults_disagree(fault, caught_by):
+    with fault():
+        case = only_case(Engine(potentials.triangular(40)))
+    assert caught_by in failed(case)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_wrong_weight_only_costs_time(method):
     cases = []
     for context in (nullcontext(), faults.wrong_weight()):
         with context:
-            cases.append(only_case(Engine(), tolerance=0.02))
+            cases.append(only_case(Engine(), method=method, tolerance=0.02))
     assert [case.verdict for case in cases] == ["agree", "agree"]
     assert cases[1].walker_steps > cases[0].walker_steps
 
 
-def test_sound_simulations_are_not_called_wrong_and_their_errors_cover():
-    seeds = 40
-    cases = [validate(EXPONENTIAL, tolerance=0.02, seed=seed).cases[0] for seed in range(seeds)]
+@pytest.mark.parametrize(("engine", "method"), [(EXPONENTIAL, "direct"), (HIGH, "milestoning")])
+def test_sound_simulations_are_not_called_wrong_and_their_errors_cover(engine, method):
+    seeds, options = 40, {"tolerance": 0.02, "method": method}
+    cases = [validate(engine, seed=seed, **options).cases[0] for seed in range(seeds)]
     assert {case.verdict for case in cases} == {"agree"}
     currents = [case.checks["current"] for case in cases]
     scores = [(check.value - check.exact) / check.error for check in currents]
@@ -208,8 +302,10 @@ def test_sound_simulations_are_not_called_wrong_and_their_errors_cover():
     assert abs(np.std(scores) - 1) < LIMIT / np.sqrt(2 * seeds)
 
 
-def test_threads_do_not_change_the_verdict_or_its_numbers():
-    assert only_case(EXPONENTIAL, threads=1).checks == only_case(EXPONENTIAL, threads=3).checks
+@pytest.mark.parametrize("method", METHODS)
+def test_threads_do_not_change_the_verdict_or_its_numbers(method):
+    one, three = (only_case(EXPONENTIAL, method=method, threads=count) for count in (1, 3))
+    assert one.checks == three.checks
 
 
 def test_an_interrupt_keeps_the_finished_cases():
@@ -223,22 +319,21 @@ def test_an_interrupt_keeps_the_finished_cases():
     assert [case.verdict for case in caught.value.partial.cases] == ["agree", "agree"]
 
 
-def test_measured_current_reaches_the_error_asked_for():
-    found = measure_current(EXPONENTIAL, error=1.5e-4, max_seconds=600, seed=1)
+@pytest.mark.parametrize("method", METHODS)
+def test_measured_current_reaches_the_error_asked_for(method):
+    found = measure_current(EXPONENTIAL, error=1.5e-4, method=method, max_seconds=600, seed=1)
     assert abs(found.value - solve(EXPONENTIAL).current) < LIMIT * found.error <= LIMIT * 1.5e-4
 
 
 def test_a_current_that_no_walker_carries_is_not_measured():
-    with pytest.raises(InputError, match="go round 500 times"):
-        measure_current(
-            Engine().override({"potential.barrier": 60}), error=1, max_seconds=1, seed=1
-        )
+    with pytest.raises(InputError, match="too few walkers got across"):
+        measure_current(HIGH, error=1, method="direct", max_seconds=1, seed=1)
 
 
 def test_extrapolation_removes_a_bias_that_follows_its_series_and_doubts_one_that_does_not():
     def extrapolated(bias):
         runs = [
-            SimpleNamespace(dt=dt, crossings=10**6, current=Estimate(1 + bias(dt), 1e-4))
+            SimpleNamespace(dt=dt, current_measured=True, current=Estimate(1 + bias(dt), 1e-4))
             for dt in (1, 4, 16, 64)
         ]
         return Runs(tuple(runs), (1.0, 1.5), 4).current()[0]
@@ -257,7 +352,14 @@ def test_cases_left_out_are_the_engines_own_or_all_three():
 
 @pytest.mark.parametrize(
     "options",
-    [{"tolerance": 0}, {"tolerance": 5}, {"max_seconds": -1}, {"dt": 1}, {"simulate_as": 2}],
+    [
+        {"tolerance": 0},
+        {"tolerance": 5},
+        {"max_seconds": -1},
+        {"dt": 1},
+        {"simulate_as": 2},
+        {"method": "milestoning", "scheme": "plain"},
+    ],
 )
 def test_bad_terms_are_refused(options):
     with pytest.raises(InputError):

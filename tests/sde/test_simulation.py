@@ -1,12 +1,18 @@
+from dataclasses import dataclass
+
+import faults
 import numpy as np
 import pytest
 
-from analytic.overdamped.control_variate import optimal_weight
 from analytic.overdamped.stationary import solve
+from compare.simulate import simulate
+from heatengine.checks import finite
 from heatengine.engine import Engine
 from heatengine.errors import InputError, Interrupted
+from heatengine.fields import Field
 from sde.estimate import Estimate
-from sde.simulation import simulate
+from sde.methods import SCHEMES
+from sde.methods.scheme import Scheme
 
 LIMIT = 4
 
@@ -15,8 +21,8 @@ BIAS_PERCENT = {
     # From each scheme's one-step transition kernel, without sampling.
     ("piecewise", 1): ["-14.6", "-4.6", "2.92", "0.66", "0.16"],
     ("piecewise", 0.5): ["-17.0", "-7.3", "0.56", "0.07", "0.01"],
-    ("piecewise", 0): ["-14.6", "-4.6", "-1.41", "-0.42", "-0.12"],
-    ("exponential", 1): ["-20.5", "-6.2", "5.65", "1.41", "0.36"],
+    ("piecewise", 0): ["-14.6", "-4.6", "-1.41", "-0.42", "-0.11"],
+    ("exponential", 1): ["-20.5", "-6.2", "5.65", "1.41", "0.35"],
     ("exponential", 0.5): ["-131", "-116", "0.64", "0.08", "0.01"],
     ("exponential", 0): ["-242", "-226", "-4.07", "-1.16", "-0.31"],
 }
@@ -36,9 +42,7 @@ def assert_bias(found, exact, printed):
 @pytest.mark.parametrize("column", range(len(SETTINGS)))
 def test_bias_table(profile, a, column):
     engine, (scheme, dt) = standard(profile, a), SETTINGS[column]
-    run = simulate(
-        engine, scheme=scheme, dt=dt, time=2e4 * dt, weight=optimal_weight(engine), seed=1
-    )
+    run = simulate(engine, scheme=scheme, dt=dt, time=2e4 * dt, control_variate=True, seed=1)
     assert_bias(run.current, solve(engine).current, BIAS_PERCENT[profile, a][column])
 
 
@@ -92,10 +96,9 @@ def test_error_bars_cover(profile, a):
 
 def test_a_wrong_weight_widens_the_error_and_leaves_the_mean():
     engine = standard("exponential", 0)
-    right, wrong = (
-        simulate(engine, dt=1e-3, time=50, weight=optimal_weight(source), seed=1).current
-        for source in (engine, engine.replace(convention=1))
-    )
+    right = simulate(engine, dt=1e-3, time=50, control_variate=True, seed=1).current
+    with faults.wrong_weight():
+        wrong = simulate(engine, dt=1e-3, time=50, control_variate=True, seed=1).current
     assert wrong.error > 2 * right.error
     assert_bias(wrong, solve(engine).current, "-1.16")
     assert abs(wrong.value - solve(engine).current) > LIMIT * wrong.error
@@ -106,10 +109,10 @@ def numbers(run):
 
 
 def test_the_seed_alone_fixes_the_result(monkeypatch):
-    options = {"dt": 1e-3, "time": 1.001, "walkers": 1300, "weight": optimal_weight(Engine())}
+    options = {"dt": 1e-3, "time": 1.001, "walkers": 1300, "control_variate": True}
     one = numbers(simulate(Engine(), seed=5, threads=1, **options))
     assert numbers(simulate(Engine(), seed=6, threads=1, **options))["current"] != one["current"]
-    monkeypatch.setattr("sde.sampling.direct.ensemble._SLICE", 9000)
+    monkeypatch.setattr("sde.sampling.direct.ensemble.SLICE", 9000)
     for threads in (2, 3, 64):
         assert numbers(simulate(Engine(), seed=5, threads=threads, **options)) == one
 
@@ -133,6 +136,39 @@ def test_an_interrupt_keeps_the_estimate_so_far():
     assert partial.current == simulate(Engine(), dt=1e-3, time=partial.time, seed=1).current
 
 
+def test_euler_maruyama_is_another_name_for_plain():
+    first, second = (
+        simulate(Engine(), scheme=name, time=0.1, seed=1) for name in ("Euler–Maruyama", "plain")
+    )
+    assert numbers(first) == numbers(second)
+
+
+@pytest.mark.parametrize("scheme", SCHEMES)
+def test_a_field_that_a_scheme_does_not_handle_is_refused(scheme):
+    @dataclass(frozen=True)
+    class Magnetic(Engine):
+        charge: float = Field(0.0, finite)
+
+    assert simulate(Magnetic(), scheme=scheme, time=0.01).scheme == scheme
+    with pytest.raises(InputError, match=f"charge is 1.0, but the {scheme} scheme"):
+        simulate(Magnetic(charge=1), scheme=scheme)
+
+
+def test_a_scheme_that_is_only_named_cannot_be_listed():
+    class Heun(Scheme):
+        name = "heun"
+
+    with pytest.raises(TypeError, match="coefficients"):
+        Heun()
+
+
+def test_noise_is_not_shown_as_a_current():
+    run = simulate(Engine().override({"potential.barrier": 60}), time=0.05, seed=1)
+    assert not run.current_measured
+    assert dict(run.summary().grids[0].rows)["current"] == "not measured"
+    assert run.to_dict()["current"]["error"] > 0
+
+
 def test_the_smallest_run_is_finite():
     run = simulate(Engine(), dt=1e-3, time=1e-3, walkers=2, bins=1, seed=1)
     assert np.isfinite([run.current.error, run.diffusion.error, *run.density.error]).all()
@@ -154,7 +190,13 @@ def test_the_smallest_run_is_finite():
         ({"threads": 0}, "threads is 0"),
         ({"seed": -1}, "seed is -1"),
         ({"scheme": "milstein"}, "one of euler, plain"),
-        ({"weight": ([0, 1], [1, np.nan])}, "weight must be"),
+        ({"method": "milestones"}, "Did you mean milestoning"),
+        ({"method": "milestoning", "time": 1}, "time has no meaning in milestoning"),
+        ({"method": "milestoning", "burn_in": 0}, "burn_in has no meaning in milestoning"),
+        ({"method": "milestoning", "walkers": 10}, "at least 256"),
+        ({"method": "milestoning", "dt": 0.01}, "step of the widest window.*limits are"),
+        ({"method": "milestoning", "dt": 1e-15}, "step of the widest window.*limits are"),
+        ({"method": "milestoning", "scheme": "plain"}, "plain scheme cannot be used"),
     ],
 )
 def test_absurd_requests_are_refused(options, message):

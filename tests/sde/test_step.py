@@ -5,7 +5,7 @@ import pytest
 
 from analytic.overdamped.stationary import solve
 from heatengine.engine import Engine
-from sde.lamperti import LampertiTransform
+from sde.methods import coefficients_of
 from sde.sampling.direct.ensemble import Ensemble
 from sde.sampling.direct.layout import Zones
 from sde.sampling.direct.tables import FEWEST_CELLS, build_tables
@@ -30,7 +30,7 @@ def twin_step(y, normal, uniform, *, a, dt):
 
 def one_step(engine, scheme, dt):
     ensemble = Ensemble(
-        LampertiTransform.of(engine, scheme),
+        coefficients_of(engine, scheme),
         dt=dt,
         walkers=8192,
         bins=4,
@@ -49,7 +49,7 @@ def one_step(engine, scheme, dt):
 @pytest.mark.parametrize("from_table", [False, True])
 def test_euler_step_matches_its_twin(a, dt, from_table, monkeypatch):
     if from_table:
-        monkeypatch.setattr("sde.sampling.direct.tables._zones", lambda lamperti, dt: Zones())
+        monkeypatch.setattr("sde.sampling.direct.tables._zones", lambda coefficients, dt: Zones())
     start, normal, coin, end = one_step(Engine(convention=a), "euler", dt)
     expected, mirrored, skipped = twin_step(start, normal, coin / 2**32 + 0.5, a=a, dt=dt)
     assert mirrored.sum() > 10
@@ -69,12 +69,10 @@ def test_euler_step_matches_its_twin(a, dt, from_table, monkeypatch):
 )
 def test_computed_rows_are_those_of_the_table(changes, zoned, monkeypatch):
     engine = Engine().override(changes)
-    assert (
-        build_tables(LampertiTransform.of(engine, "euler"), 1e-4, 4, None).zones.spread > 0
-    ) == zoned
+    assert (build_tables(coefficients_of(engine, "euler"), 1e-4, 4, None).zones.spread > 0) == zoned
     start, *_, computed = one_step(engine, "euler", 1e-4)
-    monkeypatch.setattr("sde.sampling.direct.tables._zones", lambda lamperti, dt: Zones())
-    from_kinks = np.abs(start[:, None] - LampertiTransform.of(engine, "euler").knots).min(axis=1)
+    monkeypatch.setattr("sde.sampling.direct.tables._zones", lambda coefficients, dt: Zones())
+    from_kinks = np.abs(start[:, None] - coefficients_of(engine, "euler").knots).min(axis=1)
     compared = from_kinks > 1 / FEWEST_CELLS
     np.testing.assert_allclose(
         computed[compared], one_step(engine, "euler", 1e-4)[-1][compared], atol=1e-6
@@ -94,14 +92,16 @@ def test_plain_step_is_euler_maruyama():
 def test_averaging_the_drift_over_cells_leaves_the_current(profile, a):
     """The current at dt → 0 of the tabulated drift, with kinks inside cells, is the true one."""
     engine = Engine(convention=a).override({"temperature.profile": profile, "potential.peak": 0.37})
-    lamperti = LampertiTransform.of(engine, "euler")
-    drift, variance = lamperti.cell_means(FEWEST_CELLS)
+    coefficients = coefficients_of(engine, "euler")
+    drift, variance = coefficients.cell_means(FEWEST_CELLS)
     cell_edges = np.linspace(0, 1, FEWEST_CELLS + 1)
-    edges = np.union1d(np.linspace(0, 1, 64 * FEWEST_CELLS + 1), lamperti.jumps)
+    edges = np.union1d(np.linspace(0, 1, 64 * FEWEST_CELLS + 1), coefficients.jumps)
     middles, widths = (edges[1:] + edges[:-1]) / 2, np.diff(edges)
     descent = np.append(0, np.cumsum(2 * drift / variance)) / FEWEST_CELLS
-    kicks = 2 * np.arctanh(lamperti.skews)
-    action = -np.interp(middles, cell_edges, descent) - (middles[:, None] > lamperti.jumps) @ kicks
+    kicks = 2 * np.arctanh(coefficients.skews)
+    action = (
+        -np.interp(middles, cell_edges, descent) - (middles[:, None] > coefficients.jumps) @ kicks
+    )
     affinity = descent[-1] + kicks.sum()
     climb = np.exp(action) * widths
     behind = np.cumsum(climb) - climb / 2

@@ -4,23 +4,17 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 from numpy.typing import NDArray
 
 from heatengine.shapes.curve import Array
+from sde.coefficients import Coefficients
 from sde.control_variate import ControlVariate
-from sde.lamperti import LampertiTransform
+from sde.sampling.blocks import GROUPS, SLICE, Watcher
 from sde.sampling.direct import tables
-from sde.sampling.direct.layout import GROUPS, LANES, TALLY, seeded_blocks
-
-Watcher = Callable[[int], None]
-"""Told the walker-steps of each slice of work as it ends. It may raise to stop the run."""
-
-_SLICE = 4e7
-"""Walker-steps a thread takes between returns to Python, where Ctrl-C is noticed."""
+from sde.sampling.direct.layout import LANES, TALLY, seeded_blocks
 
 _SUMS = ("turns", "control", "noise", "mirror")
 _RECORDS = ("crossings", "last_move", "first_move", "squares", "products", "step")
@@ -35,7 +29,7 @@ class Ensemble:
 
     def __init__(
         self,
-        lamperti: LampertiTransform,
+        coefficients: Coefficients,
         *,
         dt: float,
         walkers: int,
@@ -49,10 +43,10 @@ class Ensemble:
         from sde.sampling.direct import kernel
 
         self._advance = kernel.advance
-        self.lamperti, self.dt, self.walkers, self.weight = lamperti, dt, walkers, weight
+        self.coefficients, self.dt, self.walkers, self.weight = coefficients, dt, walkers, weight
         self.seed = seed
         self.window_steps = TALLY * math.ceil(min(window / dt, 2**60) / TALLY)
-        self.tables = tables.build_tables(lamperti, dt, bins, weight)
+        self.tables = tables.build_tables(coefficients, dt, bins, weight)
         self.walker_steps = 0
         self.seconds = 0.0
         self.burn_in = 0.0
@@ -60,7 +54,7 @@ class Ensemble:
         random = np.random.default_rng(seed)
         self.blocks = seeded_blocks(walkers, random)
         kernel.draw(self.blocks, 1, True)
-        self.blocks["position"] = lamperti.place_of(random.random((self.blocks.size, LANES)))
+        self.blocks["position"] = coefficients.place_of(random.random((self.blocks.size, LANES)))
         self.blocks["cell"] = self.blocks["position"] * (self.tables.cells.size - 1)
         self._shares = np.array_split(self.blocks, min(threads, self.blocks.size))
         self._counts = np.zeros((len(self._shares), bins, GROUPS), np.int64)
@@ -109,7 +103,7 @@ class Ensemble:
         self.early_counts = self.counts()
 
     def _walk_to(self, until: int, watcher: Watcher) -> None:
-        stride = math.ceil(_SLICE / (LANES * self._shares[0].size))
+        stride = math.ceil(SLICE / (LANES * self._shares[0].size))
         shares = range(len(self._shares))
         target = self.steps
         try:

@@ -3,48 +3,17 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from heatengine.shapes.curve import Array
-from sde.estimate import Estimate
+from sde.estimate import PRECISION, Estimate
+from sde.histogram import Histogram
 from sde.sampling.direct.ensemble import Ensemble
-
-PRECISION = 3e-6
-"""The relative accuracy of the kernel's float32 polynomials. No error claims to be smaller."""
 
 _UNSETTLED_SCORE = 7.0
 """With 64 groups and 8 stretches of the ring, a settled run scores this once in 1e7."""
-
-
-@dataclass(frozen=True, eq=False)
-class Histogram:
-    """The probability of each bin in x, with one standard error."""
-
-    edges: Array
-    probability: Array
-    error: Array
-    groups: Array
-    """The same histogram from each independent group of walkers, as (groups, bins)."""
-
-    def to_dict(self) -> dict[str, Any]:
-        return {name: getattr(self, name).tolist() for name in ("edges", "probability", "error")}
-
-    def entropy(self) -> Estimate:
-        """The Shannon entropy, with the jackknife's error and its correction for noisy bins."""
-        count, width = len(self.groups), self.edges[1] - self.edges[0]
-        whole = binned_entropy(self.probability, width)
-        without_one = binned_entropy((count * self.probability - self.groups) / (count - 1), width)
-        value = count * whole - (count - 1) * without_one.mean()
-        return Estimate(float(value), float(without_one.std() * math.sqrt(count - 1)))
-
-
-def binned_entropy(probability: Array, width: float) -> Array:
-    """−Σ p ln(p/width) along the last axis."""
-    return -(probability * np.log(np.where(probability > 0, probability / width, 1))).sum(axis=-1)
 
 
 def histogram(ensemble: Ensemble, length: float) -> Histogram:
@@ -71,7 +40,7 @@ def _weighted_turns(ensemble: Ensemble) -> Array:
     if ensemble.weight is None:
         return _counted_turns(ensemble)
     end, start = (
-        ensemble.weight.along(ensemble.lamperti, y) for y in (_ends(ensemble), ensemble.start)
+        ensemble.weight.along(ensemble.coefficients, y) for y in (_ends(ensemble), ensemble.start)
     )
     return end - start - ensemble.field("control")
 

@@ -1,30 +1,14 @@
-"""The compiled Euler step, on blocks of walkers.
+"""Moves blocks of walkers round the ring, and keeps their records."""
 
-With b the drift, ξ a standard normal, and c and θ the place and strength of the jump nearest
-the middle of the move:
-
-    1. m = y + b dt
-    2. z = m + √dt ξ
-    3. if θ(z − c) < 0, mirror z to 2c − z with probability |θ| exp(−2 max((m − c)(z − c), 0)/dt)
-
-Steps 2 and 3 are the exact transition of skew Brownian motion. The plain scheme is the same step
-with θ = 0 and a spread that depends on the cell.
-"""
-
-import hashlib
-from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
-from sde import _simd
-from sde._simd.bits import against, coin_pair, comes_up, next_word, normal_pair
+from sde._simd.compiling import SOURCES, compiled
 from sde._simd.lanes import (
     WIDTH,
-    Floats,
+    add,
     floor,
     inlined,
     load,
@@ -35,49 +19,15 @@ from sde._simd.lanes import (
     truncate,
     where,
 )
-from sde.sampling.direct.layout import GROUPS, LANES, PAIRS, STRIDE, TALLY, Zones, seeded_blocks
+from sde._simd.noise import refill
+from sde.sampling.blocks import GROUPS, STRIDE
+from sde.sampling.direct.layout import LANES, PAIRS, TALLY, Zones, seeded_blocks
+from sde.sampling.step import fair_kick, kappa, mirrored
 
 Array = NDArray[Any]
 Block = Any
 Tables = tuple[Array, Array, Zones, float]
 """The cells, the details, the zones, and 2/(dt ln 2), which is 0 where there is no jump to meet."""
-
-
-@inlined
-def _draw(block: Block, i: int, jumps: bool) -> None:
-    """Refill the noise of the walkers from i and from PAIRS + i: Box–Muller gives two at a time."""
-    words = block.generator
-    state = (
-        load(words, i),
-        load(words, PAIRS + i),
-        load(words, 2 * PAIRS + i),
-        load(words, 3 * PAIRS + i),
-    )
-    radius, state = next_word(state)
-    angle, state = next_word(state)
-    _store_pair(block.normal, i, normal_pair(radius, angle))
-    if jumps:
-        word, state = next_word(state)
-        _store_pair(block.coin, i, coin_pair(word))
-    for k in range(4):
-        store(words, k * PAIRS + i, state[k])
-
-
-@inlined
-def _store_pair(noise: Array, i: int, pair: tuple[Floats, Floats]) -> None:
-    store(noise, i, pair[0])
-    store(noise, PAIRS + i, pair[1])
-
-
-@inlined
-def _add(sums: Array, i: int, terms: Floats) -> None:
-    store(sums, i, load(sums, i) + terms)
-
-
-@inlined
-def _kappa(offset: Floats, skew: Floats) -> Floats:
-    """κ = 1 − θ sign(offset from the jump)."""
-    return where(offset < 0.0, 1.0 + skew, 1.0 - skew)
 
 
 @inlined
@@ -110,31 +60,26 @@ def _move(block: Block, i: int, tables: Tables, jumps: bool, detailed: bool, zon
         before = position - origin  # m − c
     if detailed:
         slope, bend, other_origin, other_skew = look_up(details, block.cell, i)
-        slope = slope * _kappa(before, skew)  # u′(m)
+        slope = slope * kappa(before, skew)  # u′(m)
         other, half_kick = position - other_origin, 0.5 * spread * normal
         nearer = magnitude(other + half_kick) < magnitude(before + half_kick)
         before, skew = where(nearer, other, before), where(nearer, other_skew, skew)
     after = before + spread * normal  # z − c
     move = drift + spread * normal
     if jumps:
-        apart = before * after
-        exponent = where(apart > 0.0, apart, 0.0) * -reach
-        # The factor is |θ| where θ(z − c) < 0, and elsewhere negative, which never comes up.
-        mirrored = comes_up(load(block.coin, i), against(skew, after), exponent)
-        move = where(mirrored, move - 2.0 * after, move)
+        move = mirrored(move, before, after, skew, load(block.coin, i), reach)
     if detailed:
-        # M = u′(m) [S(z) − S(m)]/κ(m) + ½ u″(m) dt (ξ² − 1), with S(v) = v − c − θ|v − c|.
-        stretch = skew * (magnitude(after) - magnitude(before))
-        fair_kick = (move - drift - stretch) / _kappa(before, skew)
+        # M = u′(m) [S(z) − S(m)]/κ(m) + ½ u″(m) dt (ξ² − 1)
+        kick = fair_kick(move - drift, before, after, skew)
         excess = normal * normal - 1.0
-        _add(block.new_control, i, slope * fair_kick + bend * excess)
-        _add(block.new_noise, i, excess)
-        _add(block.new_mirror, i, skew * (fair_kick - spread * normal))
+        add(block.new_control, i, slope * kick + bend * excess)
+        add(block.new_noise, i, excess)
+        add(block.new_mirror, i, skew * (kick - spread * normal))
     # One addition: on its own, a small constant drift would round the same way every step.
     position = position + move
     turns = floor(position)
     position = position - turns
-    _add(block.new_turns, i, turns)
+    add(block.new_turns, i, turns)
     store(block.position, i, position)
     if not zoned:
         store(block.cell, i, truncate(position * (cells.size - 1)))
@@ -147,8 +92,7 @@ def _step(block: Block, tables: Tables, jumps: bool, detailed: bool, zoned: bool
         _compute_rows(block, tables[2])
     for i in range(0, LANES, WIDTH):
         _move(block, i, tables, jumps, detailed, zoned)
-    for i in range(0, PAIRS, WIDTH):
-        _draw(block, i, jumps)
+    refill(block, PAIRS, jumps)
 
 
 @inlined
@@ -195,18 +139,7 @@ def _close_window(block: Block, first: bool) -> None:
             block.first_move[i] = move
 
 
-def _compile(function: Callable[..., Any]) -> Any:
-    """Compile without the GIL, cached on disk wherever there is a place to write."""
-    options = {"nogil": True, "error_model": "numpy", "_nrt": False}
-    try:
-        return njit(cache=True, **options)(function)
-    except RuntimeError:
-        return njit(**options)(function)
-
-
 def _entry_points(sources: str) -> tuple[Any, Any]:
-    """Numba's cache misses edits to other files but sees closures, so these enclose a digest."""
-
     def advance(
         blocks: Array,
         until: int,
@@ -244,17 +177,12 @@ def _entry_points(sources: str) -> tuple[Any, Any]:
         # In this order the compiler cannot skip the normals that are overwritten.
         for _time in range(times):
             for block in blocks:
-                for i in range(0, PAIRS, WIDTH):
-                    _draw(block, i, jumps)
+                refill(block, PAIRS, jumps)
 
-    return _compile(advance), _compile(draw)
+    return compiled(advance), compiled(draw)
 
 
-_SOURCES = [
-    *sorted(Path(_simd.__file__).parent.glob("*.py")),
-    Path(__file__).with_name("layout.py"),
-]
-advance, draw = _entry_points(hashlib.sha256(b"".join(map(Path.read_bytes, _SOURCES))).hexdigest())
+advance, draw = _entry_points(SOURCES)
 
 
 def draw_normals(seed: int, steps: int) -> NDArray[np.float32]:

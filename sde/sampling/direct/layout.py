@@ -5,17 +5,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from sde.sampling.blocks import seeded
+
 LANES = 256
 """Walkers in a block. They step together, and a block fits the first-level cache."""
 
 PAIRS = LANES // 2
 """Random streams in a block. Each gives its two Box–Muller normals to two walkers."""
-
-GROUPS = 64
-"""Independent groups of walkers, each with its own histogram."""
-
-STRIDE = 16
-"""Steps between samples of the histogram. Nearer samples are too alike to add much."""
 
 TALLY = 64
 """Steps between transfers of the float32 sums into float64."""
@@ -76,16 +72,8 @@ BLOCK = np.dtype(
 )
 
 
-def aligned_zeros(count: int, record: np.dtype[Any]) -> NDArray[Any]:
-    """Zeroed records that start on a cache line, so that no vector load straddles two."""
-    raw = np.zeros(count * record.itemsize + 64, np.uint8)
-    start = -raw.ctypes.data % 64
-    return raw[start : start + count * record.itemsize].view(record)
-
-
 def seeded_blocks(walkers: int, random: np.random.Generator) -> NDArray[Any]:
-    """Blocks whose random streams all start from the one generator."""
-    blocks = aligned_zeros(-(-walkers // LANES), BLOCK)
-    blocks["generator"] = random.integers(-(2**31), 2**31, blocks["generator"].shape, np.int32)
+    """Seeded blocks with room for that many walkers."""
+    blocks = seeded(-(-walkers // LANES), BLOCK, random)
     blocks["walkers"] = np.minimum(walkers - LANES * np.arange(blocks.size), LANES)
     return blocks

@@ -10,9 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from heatengine.shapes.curve import Array
-from sde.control_variate import ControlVariate
-from sde.lamperti import FINEST_CELLS, LampertiTransform
-from sde.sampling.direct.layout import CELL, DETAIL, Zones, aligned_zeros
+from sde.coefficients import FINEST_CELLS, Coefficients
+from sde.control_variate import ControlVariate, step_averages
+from sde.sampling.blocks import aligned_zeros
+from sde.sampling.direct.layout import CELL, DETAIL, Zones
 
 FEWEST_CELLS = 1024
 
@@ -35,43 +36,43 @@ class Tables:
 
 
 def build_tables(
-    lamperti: LampertiTransform, dt: float, bins: int, weight: ControlVariate | None
+    coefficients: Coefficients, dt: float, bins: int, weight: ControlVariate | None
 ) -> Tables:
     # At least four cells to a typical move, so that the table's error shrinks along with dt.
-    move = math.sqrt(lamperti.variance_integral[-1] * dt)
+    move = math.sqrt(coefficients.variance_integral[-1] * dt)
     count = min(max(2 ** math.ceil(math.log2(4 / move)), FEWEST_CELLS), FINEST_CELLS)
     rows = np.minimum(np.arange(count + 1), count - 1)
-    drift, variance = (means[rows] * dt for means in lamperti.cell_means(count))
+    drift, variance = (means[rows] * dt for means in coefficients.cell_means(count))
     pushed = (rows + 0.5) / count + drift
 
     cells, details = aligned_zeros(count + 1, CELL), aligned_zeros(count + 1, DETAIL)
     cells["drift"], cells["spread"] = drift, np.sqrt(variance)
     reach, crowded = 0.0, False
-    if lamperti.jumps.size:
+    if coefficients.jumps.size:
         for table, (jump, skew) in zip(
-            (cells, details), _two_nearest(lamperti, pushed), strict=True
+            (cells, details), _two_nearest(coefficients, pushed), strict=True
         ):
             table["origin"], table["skew"] = jump - drift, skew
         reach = 2 / (move**2 * math.log(2))
-        crowded = bool(lamperti.gaps.min() < _CROWDED * move)
+        crowded = bool(coefficients.gaps.min() < _CROWDED * move)
     if weight is not None:
-        details["slope"], details["bend"] = _control(lamperti, weight, cells, pushed)
+        details["slope"], details["bend"] = _control(coefficients, weight, cells, pushed)
     elif not crowded:
         details = details[:0]
 
-    upper_edges = lamperti.place_of(np.linspace(0, 1, bins + 1))[1:].astype(np.float32)
+    upper_edges = coefficients.place_of(np.linspace(0, 1, bins + 1))[1:].astype(np.float32)
     upper_edges[-1] = np.inf
     first_bin = np.searchsorted(upper_edges, rows / count, side="right").astype(np.uint16)
-    return Tables(cells, details, _zones(lamperti, dt), reach, crowded, first_bin, upper_edges)
+    return Tables(cells, details, _zones(coefficients, dt), reach, crowded, first_bin, upper_edges)
 
 
-def _zones(lamperti: LampertiTransform, dt: float) -> Zones:
-    knots, jumps, skews = lamperti.knots, lamperti.jumps, lamperti.skews
+def _zones(coefficients: Coefficients, dt: float) -> Zones:
+    knots, jumps, skews = coefficients.knots, coefficients.jumps, coefficients.skews
     if knots.size > 4 or jumps.size != 2 or jumps[0] != 0 or abs(skews.sum()) > 1e-12:
         return Zones()
-    at_knots = np.interp(knots, lamperti.places, lamperti.drift_integral)
-    bulge = np.interp(lamperti.places, knots, at_knots) - lamperti.drift_integral
-    variance = lamperti.variance_integral[-1]
+    at_knots = np.interp(knots, coefficients.places, coefficients.drift_integral)
+    bulge = np.interp(coefficients.places, knots, at_knots) - coefficients.drift_integral
+    variance = coefficients.variance_integral[-1]
     if np.abs(bulge).max() > 1e-9 * variance or np.diff(knots).min() <= 0:
         return Zones()
     drifts = np.diff(at_knots) / np.diff(knots) * dt
@@ -80,18 +81,18 @@ def _zones(lamperti: LampertiTransform, dt: float) -> Zones:
     return Zones(*map(float, numbers))
 
 
-def _two_nearest(lamperti: LampertiTransform, places: Array) -> list[tuple[Array, Array]]:
+def _two_nearest(coefficients: Coefficients, places: Array) -> list[tuple[Array, Array]]:
     """The place and strength of the nearest jump and of the next, looking past the seam."""
-    images = (lamperti.jumps + np.arange(-3, 4)[:, None]).ravel()
+    images = (coefficients.jumps + np.arange(-3, 4)[:, None]).ravel()
     first = np.searchsorted((images[1:] + images[:-1]) / 2, places)
     second = np.where(places < (images[first - 1] + images[first + 1]) / 2, first - 1, first + 1)
-    return [(images[k], lamperti.skews[k % lamperti.skews.size]) for k in (first, second)]
+    return [(images[k], coefficients.skews[k % coefficients.skews.size]) for k in (first, second)]
 
 
 def _control(
-    lamperti: LampertiTransform, weight: ControlVariate, cells: NDArray[Any], pushed: Array
+    coefficients: Coefficients, weight: ControlVariate, cells: NDArray[Any], pushed: Array
 ) -> tuple[Array, Array]:
-    """u′/κ and ½u″dt, averaged over the step by three-point Gauss–Hermite quadrature.
+    """u′/κ and ½u″dt for a step from each cell.
 
     Any values would leave the mean of M at zero. Good ones only make its variance small.
     """
@@ -101,10 +102,8 @@ def _control(
 
     def scaled_slope(places: Array) -> Array:
         half = 1e-7
-        ahead, behind = (weight.along(lamperti, places + shift) for shift in (half, -half))
+        ahead, behind = (weight.along(coefficients, places + shift) for shift in (half, -half))
         return (ahead - behind) / (2 * half) / kappa(places)
 
-    spread = cells["spread"].astype(float)
-    below, centre, above = (scaled_slope(pushed + k * math.sqrt(3) * spread) for k in (-1, 0, 1))
-    bend = kappa(pushed) * (above - below) * spread / (4 * math.sqrt(3))
-    return (below + 4 * centre + above) / 6, bend
+    slope, bend = step_averages(scaled_slope, pushed, cells["spread"].astype(float))
+    return slope, kappa(pushed) * bend

@@ -5,12 +5,12 @@ import math
 import numpy as np
 import pytest
 
+from compare.simulate import simulate
 from compare.studies.conventions import conventions
 from compare.studies.discrimination import SCORE
 from heatengine.engine import Engine
 from heatengine.errors import InputError, Interrupted
 from heatengine.shapes import potentials
-from sde.simulation import simulate
 
 EXACT_ONLY = {"simulate": False, "designs": False}
 

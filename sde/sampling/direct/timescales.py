@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from heatengine.errors import InputError
-from sde.lamperti import LampertiTransform
+from sde.coefficients import Coefficients, StepLimits
 
 SMALLEST_SPREAD = 2e-5
 """In periods. A smaller move is too close to the rounding of a float32 position."""
@@ -14,59 +14,54 @@ _CHAIN_CELLS = 128
 _FORGOTTEN = 1e-4
 
 
-def _ceilings(
-    lamperti: LampertiTransform, apart: float, ring: float, push: float
-) -> dict[str, float]:
-    """Each bound on dt, by its reason.
-
-    Jumps stay `apart` typical moves from each other, the ring is `ring` moves long, and the drift
-    of a step is at most `push` moves.
-    """
-    steepness, where, variance = lamperti.extremes
+def _ceilings(coefficients: Coefficients, limits: StepLimits) -> dict[str, float]:
+    """Each bound on dt, by its reason."""
+    apart, ring, push = limits
+    steepness, where, variance = coefficients.extremes
     ceilings = {"one step would reach round the ring": ring**-2 / variance}
     if steepness > 0:
         ceilings[f"the landscape is too steep at x/L = {where:.4g}"] = push**2 / steepness
-    if lamperti.jumps.size > 1:
-        gaps = lamperti.gaps
-        first = lamperti.fraction_of(lamperti.jumps)[gaps.argmin()]
+    if coefficients.jumps.size > 1:
+        gaps = coefficients.gaps
+        first = coefficients.fraction_of(coefficients.jumps)[gaps.argmin()]
         reason = f"one step would meet two temperature jumps near x/L = {first:.4g}"
         ceilings[reason] = (float(gaps.min()) / apart) ** 2 / variance
     return ceilings
 
 
-def _hard_ceiling(lamperti: LampertiTransform) -> tuple[str, float]:
-    return min(_ceilings(lamperti, apart=3, ring=3, push=2).items(), key=lambda item: item[1])
+def _hard_ceiling(coefficients: Coefficients) -> tuple[str, float]:
+    return min(_ceilings(coefficients, coefficients.limits).items(), key=lambda item: item[1])
 
 
-def largest_step(lamperti: LampertiTransform) -> float:
+def largest_step(coefficients: Coefficients) -> float:
     """The largest dt at which a step still means something."""
-    return _hard_ceiling(lamperti)[1]
+    return _hard_ceiling(coefficients)[1]
 
 
-def smallest_step(lamperti: LampertiTransform) -> float:
+def smallest_step(coefficients: Coefficients) -> float:
     """The smallest dt that float32 positions resolve."""
-    return SMALLEST_SPREAD**2 / lamperti.extremes[2]
+    return SMALLEST_SPREAD**2 / coefficients.extremes[2]
 
 
-def regular_step(lamperti: LampertiTransform) -> float:
+def regular_step(coefficients: Coefficients) -> float:
     """The largest dt at which the bias still follows its series in dt."""
-    return min(_ceilings(lamperti, apart=4, ring=12, push=0.5).values())
+    return min(_ceilings(coefficients, StepLimits(4, 12, 0.5)).values())
 
 
-def default_step(lamperti: LampertiTransform) -> float:
+def default_step(coefficients: Coefficients) -> float:
     """A round dt, 16 times below the regular range's end.
 
     Where two close jumps set that end, 4 times is enough: they add no bias once they are apart.
     """
-    ceiling = min(_ceilings(lamperti, apart=2, ring=12, push=0.5).values()) / 16
+    ceiling = min(_ceilings(coefficients, StepLimits(2, 12, 0.5)).values()) / 16
     decade = math.floor(math.log10(ceiling))
-    return max(float(f"{max(int(ceiling / 10**decade), 1)}e{decade}"), smallest_step(lamperti))
+    return max(float(f"{max(int(ceiling / 10**decade), 1)}e{decade}"), smallest_step(coefficients))
 
 
-def check_step(lamperti: LampertiTransform, dt: float) -> None:
+def check_step(coefficients: Coefficients, dt: float) -> None:
     """Refuse a dt outside the range that the landscape allows."""
-    reason, largest = _hard_ceiling(lamperti)
-    smallest = smallest_step(lamperti)
+    reason, largest = _hard_ceiling(coefficients)
+    smallest = smallest_step(coefficients)
     if largest < smallest:
         raise InputError(
             f"This engine cannot be simulated: at any usable dt, {reason}. Widen that feature, or "
@@ -75,7 +70,7 @@ def check_step(lamperti: LampertiTransform, dt: float) -> None:
     if dt > largest:
         raise InputError(
             f"dt is {dt:g}, but the limit for this engine is {largest:.3g}: above it, {reason}. "
-            f"Use a smaller dt, such as {default_step(lamperti):.3g}, or leave it out."
+            f"Use a smaller dt, such as {default_step(coefficients):.3g}, or leave it out."
         )
     if dt < smallest:
         raise InputError(
@@ -84,17 +79,17 @@ def check_step(lamperti: LampertiTransform, dt: float) -> None:
         )
 
 
-def mixing_time(lamperti: LampertiTransform) -> float:
+def mixing_time(coefficients: Coefficients) -> float:
     """The time after which walkers from any start are within 1e-4 of each other in distribution.
 
     It comes from a coarse hopping chain with Scharfetter–Gummel rates. It sets only how long to
     burn in, and each run tests that burn-in against its own samples.
     """
-    drift, variance = lamperti.cell_means(_CHAIN_CELLS)
+    drift, variance = coefficients.cell_means(_CHAIN_CELLS)
     descent = 2 * drift / variance / _CHAIN_CELLS
     descent = (descent + np.roll(descent, -1)) / 2
-    links = np.floor(lamperti.jumps * _CHAIN_CELLS - 0.5).astype(int)
-    np.add.at(descent, links, 2 * np.arctanh(lamperti.skews))
+    links = np.floor(coefficients.jumps * _CHAIN_CELLS - 0.5).astype(int)
+    np.add.at(descent, links, 2 * np.arctanh(coefficients.skews))
     descent = np.clip(np.where(np.abs(descent) < 1e-9, 1e-9, descent), -500, 500)
     hop = variance / 2 * _CHAIN_CELLS**2
     forward = hop * descent / -np.expm1(-descent)

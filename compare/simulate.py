@@ -1,0 +1,76 @@
+"""`simulate`: one run at one time step, with the control variate that theory suggests."""
+
+from analytic.overdamped.control_variate import log_scale_density, optimal_weight
+from compare.options import checked
+from compare.samplers import choose_method
+from heatengine.defaults import BINS, WALKERS
+from heatengine.engine import Engine, require_engine
+from heatengine.errors import InputError
+from heatengine.results import Progress
+from sde.control_variate import ControlVariate, ScaleDensity
+from sde.limits import thread_count
+from sde.methods import coefficients_of
+from sde.sampling.direct import run as direct
+from sde.sampling.milestoning import run as milestoning
+from sde.sampling.milestoning.ensemble import FEWEST_WALKERS
+from sde.seeds import resolve_seed
+from sde.simulation import Simulation
+
+
+def simulate(
+    engine: Engine,
+    *,
+    method: str = "direct",
+    dt: float | None = None,
+    walkers: int = WALKERS,
+    time: float | None = None,
+    burn_in: float | None = None,
+    bins: int = BINS,
+    scheme: str = "euler",
+    control_variate: bool | None = None,
+    seed: int | None = None,
+    threads: int | None = None,
+    progress: Progress | None = None,
+) -> Simulation:
+    """Simulate γ dx = [−U′ + (1 − a)T′] dt + √(2γT) dW on the ring, at one time step.
+
+    Args:
+        engine: The engine to simulate.
+        method: "direct" sends walkers round the ring. "milestoning" joins short walks between
+            points of it, which works at any barrier. "auto" takes the one that is predicted to
+            be quicker, or "direct" if `dt`, `time` or `burn_in` is given.
+        dt: The time step, or with milestoning that of the widest window. By default it follows
+            from the engine.
+        walkers: The number of independent particles, or with milestoning their mean number from
+            each milestone.
+        time: The time for each walker after the burn-in, in direct sampling. By default it is 25
+            times as long as walkers take to forget their start.
+        burn_in: The time dropped at the start, in direct sampling. By default it is that long once.
+        bins: The number of equal bins in the density.
+        scheme: "euler", which is right at temperature jumps, or "plain" (also "euler-maruyama").
+        control_variate: Whether to narrow the error of the current with a weight from the exact
+            solution, which leaves its mean as it is. By default only milestoning does.
+        seed: Repeats a run. By default one is drawn, and kept in the result.
+        threads: The number of threads, by default one for each core. It changes no number.
+        progress: Called with the fraction done and a few words on the work at hand.
+
+    Returns:
+        The current, the effective diffusion and the density, each with its statistical error.
+    """
+    require_engine(engine)
+    options = checked(dt=dt, walkers=walkers, bins=bins)
+    options |= {"seed": resolve_seed(seed), "threads": thread_count(threads), "progress": progress}
+    times, coefficients = checked(time=time, burn_in=burn_in), coefficients_of(engine, scheme)
+    timed = [name for name, value in times.items() if value is not None]
+    suits_direct = bool(timed) or dt is not None or walkers < FEWEST_WALKERS
+    if choose_method(method, engine, coefficients, suits_direct) == "direct":
+        weight = ControlVariate(*optimal_weight(engine)) if control_variate else None
+        return direct.simulate(engine, coefficients, weight=weight, **times, **options)
+    if timed:
+        raise InputError(
+            f"{timed[0]} has no meaning in milestoning, where each walker stops as it leaves its "
+            "window. Leave it out and set the number of walkers, or use --method direct."
+        )
+    weighted = control_variate is None or control_variate
+    scale = ScaleDensity(*log_scale_density(engine)) if weighted else None
+    return milestoning.simulate(engine, coefficients, scale=scale, **options)

@@ -1,0 +1,148 @@
+"""The result of `validate`, and its tables."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from compare.checks import DensityCheck
+from compare.observables import JUDGED, SHOWN
+from compare.statistics import Verdict
+from compare.validation.case import Case, Settings
+from heatengine.engine import Engine
+from heatengine.results import Result, Summary, TextTable
+from sde.estimate import Estimate
+from sde.simulation import CONTROL_VARIATE
+
+
+@dataclass(frozen=True, eq=False)
+class Validation(Result, kind="validation"):
+    """The verdict on one engine or several.
+
+    Attributes:
+        verdict: `disagree` if any case does, `agree` if all do, and otherwise `inconclusive`.
+        cases: For each engine, its `verdict`, `checks`, `method`, `solution` and `simulation`.
+        terms: The settings: tolerances, time limit, method, scheme, dt and bins.
+        seconds: The time that the call took.
+        seed: The seed that repeats it.
+    """
+
+    verdict: Verdict
+    cases: tuple[Case, ...]
+    terms: Settings
+    seconds: float
+    seed: int
+
+    @property
+    def engine(self) -> Engine:
+        """The first case's engine."""
+        return self.cases[0].engine
+
+    def to_dict(self) -> dict[str, Any]:
+        settings = {name: value for name, value in vars(self.terms).items() if name != "checks"}
+        return {
+            "verdict": self.verdict.value,
+            "seconds": self.seconds,
+            "seed": self.seed,
+            **settings,
+            "cases": [case.to_dict() for case in self.cases],
+        }
+
+    def records(self) -> list[dict[str, Any]]:
+        """One row for each case."""
+        return [case.record() for case in self.cases]
+
+    def summary(self, details: bool = True) -> Summary:
+        """The result for people to read.
+
+        Args:
+            details: Whether to add the runs at each dt, and the quantities that are not judged.
+        """
+        headline, notes = f"{self.verdict}: {self.engine.describe()}", self._notes()
+        if len(self.cases) > 1:
+            agreeing = sum(case.verdict is Verdict.AGREE for case in self.cases)
+            headline = f"{self.verdict}: {agreeing} of {len(self.cases)} cases agree"
+            notes.append(f"The first case: {self.engine.describe()}.")
+        cells = [_cells(case) for case in self.cases]
+        tables = [TextTable("Current and density", [*cells[0]], [[*row.values()] for row in cells])]
+        if details:
+            tables += [t for t in (*map(self._shown, SHOWN), self._runs()) if t.rows]
+        terms = (
+            f"Tolerances: {100 * self.terms.tolerance:g}% on the current J, and "
+            f"{self.terms.density_tolerance:g} on the distance, which is the total variation "
+            "between the simulated and the exact density. Errors are one standard error. "
+            f"Seed {self.seed}; {self.seconds:.1f} s."
+        )
+        return Summary(headline, tables, [*notes, *self.how_simulated(), terms])
+
+    def how_simulated(self) -> list[str]:
+        """For each method used: the steps, the extrapolation and the control variate, in words."""
+        notes = []
+        for method in dict.fromkeys(case.method for case in self.cases):
+            cases = [case for case in self.cases if case.method == method]
+            if not (found := [case.runs for case in cases if case.runs]):
+                continue
+            steps = sorted({run.dt for runs in found for run in runs.runs})
+            listed = ", ".join(f"{dt:.2g}" for dt in steps)
+            listed = listed if len(steps) < 6 else f"{steps[0]:.2g} to {steps[-1]:.2g}"
+            way = "Direct sampling" if method == "direct" else "Milestoning"
+            if len(cases) < len(self.cases):
+                way += f" ({'; '.join(case.engine.label for case in cases)})"
+            notes.append(
+                f"{way} with the {self.terms.scheme} scheme, at dt = {listed}"
+                f"{'' if method == 'direct' else ' in the widest window'}. "
+                f"{'' if self.terms.dt else 'The current is extrapolated to dt = 0. '}"
+                f"{CONTROL_VARIATE}"
+            )
+        return notes
+
+    def _runs(self) -> TextTable:
+        rows = [
+            (
+                case.engine.label,
+                f"{run.dt:.3g}",
+                run.shown(run.current),
+                run.shown(run.counted_current),
+            )
+            for case in self.cases
+            for run in (case.runs.runs if case.runs else ())
+        ]
+        columns = ("case", "dt", "J, with control variate", "J, counted")
+        return TextTable(
+            "The runs behind the current, each with the bias of its step", columns, rows
+        )
+
+    def _shown(self, name: str) -> TextTable:
+        rows = []
+        for case in self.cases:
+            if shown := case.observables.get(name):
+                exact = [f"{v:.6g}" for v in (shown.exact, shown.binned) if v is not None]
+                noise = name != "shannon_entropy" and not case.current_measured
+                simulated = "not measured" if noise else str(Estimate(shown.value, shown.error))
+                rows.append((case.engine.label, *exact, simulated))
+        exact_columns = ("exact",) if name == "diffusion" else ("exact", "exact, binned")
+        title = f"{SHOWN[name]} (shown, not judged)"
+        return TextTable(title, ("case", *exact_columns, "simulated"), rows)
+
+    def _notes(self) -> list[str]:
+        """Each distinct note once, after the cases that it concerns unless that is all of them."""
+        concerned: dict[str, list[str]] = {}
+        for case in self.cases:
+            for note in case.notes:
+                concerned.setdefault(note, []).append(case.engine.label)
+        return [
+            note if len(labels) == len(self.cases) else f"{'; '.join(labels)}: {note}"
+            for note, labels in concerned.items()
+        ]
+
+
+def _cells(case: Case) -> dict[str, str]:
+    """The case's row of the main table, by heading."""
+    cells = {"case": case.engine.label}
+    for name, judged in JUDGED.items():
+        if isinstance(check := case.checks[name], DensityCheck):
+            cells["distance"] = "-" if check.value is None else f"{check.value:.4f}"
+        else:
+            cells[f"exact {judged.symbol}"] = f"{check.exact:.5g}"
+            cells[f"simulated {judged.symbol}"] = case.shown(name)
+    return cells | {"verdict": case.verdict.value}

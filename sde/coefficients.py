@@ -1,0 +1,123 @@
+"""The drift, the noise and the jumps of an engine, in the coordinate that a scheme steps in.
+
+The coordinate is divided by its period, so any units are safe in float32.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from heatengine.engine import Engine
+from heatengine.shapes.curve import Array
+
+FINEST_CELLS = 2**16
+
+_MESH_INTERVALS = 8192
+_MESH_LOG_STEP = 2e-3
+_MESH_SAG = 2e-5
+
+
+class StepLimits(NamedTuple):
+    """Bounds on dt, in typical moves √(variance · dt)."""
+
+    between_jumps: float
+    """The fewest moves from one jump to the next."""
+    round_the_ring: float
+    """The fewest moves in one period."""
+    drift: float
+    """The most moves that the drift of one step may amount to."""
+
+
+@dataclass(frozen=True, eq=False)
+class Coefficients:
+    """Running integrals on a fine mesh that has a node at every kink and jump."""
+
+    scheme: str
+    limits: StepLimits
+    fractions: Array
+    """x/L at each node."""
+    places: Array
+    """The scheme's coordinate at each node, from 0 to 1."""
+    drift_integral: Array
+    variance_integral: Array
+    """Integrals over that coordinate of its drift, and of its variance per time."""
+    knots: Array
+    """The places between which the drift is smooth, with 0 and 1."""
+    jumps: Array
+    skews: Array
+
+    @property
+    def gaps(self) -> Array:
+        """The distance from each jump to the next."""
+        return np.diff(self.jumps, append=self.jumps[:1] + 1)
+
+    def place_of(self, fractions: Array) -> Array:
+        return np.interp(fractions, self.fractions, self.places)
+
+    def fraction_of(self, places: Array) -> Array:
+        return np.interp(places, self.places, self.fractions)
+
+    def cell_means(self, cells: int) -> tuple[Array, Array]:
+        """The drift and the variance per time, each averaged over equal cells.
+
+        Averaging keeps ∫b dy exact at every cell edge. A kink inside a cell is therefore not
+        shifted, and changes the dynamics only at second order in the cell's width.
+        """
+        edges = np.linspace(0, 1, cells + 1)
+        drift = np.diff(np.interp(edges, self.places, self.drift_integral))
+        variance = np.diff(np.interp(edges, self.places, self.variance_integral))
+        return drift * cells, variance * cells
+
+    @cached_property
+    def extremes(self) -> tuple[float, float, float]:
+        """The largest b²/variance, where (as x/L) it is, and the largest variance per time."""
+        drift, variance = self.cell_means(FINEST_CELLS)
+        steepness = drift * (drift / variance)
+        cell = int(steepness.argmax())
+        where = np.interp((cell + 0.5) / FINEST_CELLS, self.places, self.fractions)
+        return float(steepness[cell]), float(where), float(variance.max())
+
+
+class Mesh:
+    """The engine over short intervals of x/L, from which a scheme sums its coefficients."""
+
+    def __init__(self, engine: Engine) -> None:
+        heat = engine.thermal_energy
+        self.knots = np.union1d(heat.knots, engine.potential_energy.knots)
+        self.fractions = nodes = _nodes(engine, self.knots)
+        self.widths = np.diff(nodes)
+        self.start, self.end = heat.value(nodes[:-1], "right"), heat.value(nodes[1:], "left")
+        self._middle = heat.value(nodes[:-1] + self.widths / 2)
+        self.rise = np.diff(engine.potential_energy.value(nodes))
+        self.rise += engine.load * engine.length * self.widths
+        self.mobility = 1 / (engine.friction * engine.length**2)
+
+    def mean_power(self, exponent: float) -> Array:
+        """Simpson's mean of T**exponent over each interval."""
+        return (self.start**exponent + 4 * self._middle**exponent + self.end**exponent) / 6
+
+
+def running(parts: Array) -> Array:
+    """0, and then each partial sum."""
+    return np.concatenate(([0.0], np.cumsum(parts)))
+
+
+def _nodes(engine: Engine, knots: Array) -> Array:
+    """Even nodes and the knots, refined until T changes little and U is straight between nodes."""
+    heat, potential = engine.thermal_energy, engine.potential_energy
+    nodes = np.union1d(np.linspace(0, 1, _MESH_INTERVALS + 1), knots)
+    for _ in range(30):
+        start, middles = heat.value(nodes[:-1], "right"), (nodes[:-1] + nodes[1:]) / 2
+        coarse = np.abs(np.log(heat.value(nodes[1:], "left") / start)) > _MESH_LOG_STEP
+        if not potential.is_linear:
+            energies = potential.value(nodes)
+            sag = (energies[:-1] + energies[1:]) / 2 - potential.value(middles)
+            coarse |= np.abs(sag) > _MESH_SAG * start
+        if not 0 < np.count_nonzero(coarse) < 100_000:
+            break
+        nodes = np.union1d(nodes, middles[coarse])
+    return nodes

@@ -1,0 +1,118 @@
+"""One run of direct sampling, at one dt."""
+
+from heatengine.engine import Engine
+from heatengine.errors import InputError, Interrupted
+from heatengine.results import Progress
+from sde import limits
+from sde.coefficients import Coefficients
+from sde.control_variate import ControlVariate
+from sde.methods import SCHEMES
+from sde.sampling.direct import estimators, timescales
+from sde.sampling.direct.ensemble import Ensemble
+from sde.simulation import ENOUGH_CROSSINGS, Simulation
+
+_MIXING_TIMES = 25
+_MOST_DEFAULT_WALKER_STEPS = 1e10
+
+
+def result_of(engine: Engine, ensemble: Ensemble, notes: tuple[str, ...] = ()) -> Simulation:
+    """The estimates from an ensemble's records so far."""
+    crossings = int(ensemble.field("crossings").sum())
+    settled = estimators.settled(ensemble)
+    if crossings < ENOUGH_CROSSINGS:
+        notes += (
+            f"Walkers went round only {crossings} times, so the errors of the current and the "
+            "diffusion cannot be trusted. Run for longer.",
+        )
+    if not settled:
+        notes += ("The histogram still changed during the run. Use a longer burn-in.",)
+    if ensemble.steps < 2 * ensemble.window_steps:
+        notes += (
+            "The diffusion is a short-time value. For the long-time one, use a time above "
+            f"{2 * ensemble.window_steps * ensemble.dt:.3g}.",
+        )
+    return Simulation(
+        engine=engine,
+        current=estimators.current(ensemble),
+        counted_current=estimators.counted_current(ensemble),
+        diffusion=estimators.diffusion(ensemble, engine.length),
+        density=estimators.histogram(ensemble, engine.length),
+        crossings=crossings,
+        audits=estimators.audits(ensemble),
+        settled=settled,
+        scheme=ensemble.coefficients.scheme,
+        dt=ensemble.dt,
+        walkers=ensemble.walkers,
+        time=ensemble.steps * ensemble.dt,
+        burn_in=ensemble.burn_in,
+        walker_steps=ensemble.walker_steps,
+        seconds=ensemble.seconds,
+        seed=ensemble.seed,
+        notes=notes,
+        current_measured=crossings >= ENOUGH_CROSSINGS,
+    )
+
+
+def simulate(
+    engine: Engine,
+    coefficients: Coefficients,
+    *,
+    dt: float | None,
+    walkers: int,
+    time: float | None,
+    burn_in: float | None,
+    bins: int,
+    weight: ControlVariate | None,
+    seed: int,
+    threads: int,
+    progress: Progress | None,
+) -> Simulation:
+    """Left out, `time` and `burn_in` follow from how long walkers take to forget their start."""
+    dt = dt or timescales.default_step(coefficients)
+    timescales.check_step(coefficients, dt)
+    mixing = timescales.mixing_time(coefficients)
+    time, burn_in = _durations(time, burn_in, mixing, dt, walkers)
+    notes = SCHEMES[coefficients.scheme].blind_spot(engine)
+    if burn_in < mixing:
+        notes += (
+            f"Walkers need a time of about {mixing:.2g} to forget their start, and the burn-in was "
+            "shorter. The result may not be stationary.",
+        )
+    ensemble = Ensemble(
+        coefficients,
+        dt=dt,
+        walkers=walkers,
+        bins=bins,
+        window=mixing,
+        weight=weight,
+        seed=seed,
+        threads=threads,
+    )
+
+    def report(_steps: int) -> None:
+        if progress:
+            done = ensemble.walker_steps * dt / (walkers * (burn_in + time))
+            progress(min(done, 1.0), "simulating" if ensemble.measuring else "burning in")
+
+    try:
+        ensemble.burn(burn_in, report)
+        ensemble.measure_until(time, report)
+    except KeyboardInterrupt:
+        measured = ensemble.measuring and ensemble.steps > 0
+        raise Interrupted(result_of(engine, ensemble, notes) if measured else None) from None
+    return result_of(engine, ensemble, notes)
+
+
+def _durations(
+    time: float | None, burn_in: float | None, mixing: float, dt: float, walkers: int
+) -> tuple[float, float]:
+    """The time and the burn-in: as given, or else ample but within some seconds of work."""
+    affordable = max(_MOST_DEFAULT_WALKER_STEPS / walkers, 1) * dt
+    if time is None:
+        time = max(min(_MIXING_TIMES * mixing, affordable), dt)
+    elif time < dt:
+        raise InputError(f"time is {time:g}, less than one step of {dt:g}. Give a longer time.")
+    if burn_in is None:
+        burn_in = min(mixing, max(time, affordable))
+    limits.check_work(walkers, burn_in + time, dt)
+    return time, burn_in
