@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 RISK = 1e-3
-"""The chance of any wrong verdict that one call allows itself, over all its checks and looks."""
+"""The chance of any wrong verdict that one call allows itself, over all its checks and stages."""
 
 
 class Verdict(StrEnum):
@@ -38,13 +38,13 @@ def combine(verdicts: Iterable[Verdict]) -> Verdict:
     return Verdict.AGREE if found == {Verdict.AGREE} else Verdict.INCONCLUSIVE
 
 
-def threshold(checks: int, look: int = 1, dof: float | None = None) -> float:
-    """z for one of several checks, at the given look at a growing sample.
+def threshold(checks: int, stage: int = 1, dof: float | None = None) -> float:
+    """z for one of several checks, at the given stage of a sequential test.
 
-    Look k spends 1/k(k + 1) of the risk, which sums to 1 over any number of looks. `dof` is the
+    Stage k spends 1/k(k + 1) of the risk, which sums to 1 over any number of stages. `dof` is the
     degrees of freedom of an error that comes from few groups.
     """
-    tail = RISK / (2 * checks * look * (look + 1))
+    tail = RISK / (2 * checks * stage * (stage + 1))
     z = -NormalDist().inv_cdf(tail)
     if dof is None:
         return z

@@ -26,7 +26,11 @@ class Estimate:
 
     @classmethod
     def mean_of(cls, samples: NDArray[np.float64]) -> Estimate:
-        """The mean of independent samples, with the error that their spread implies."""
+        """The mean, with the error that the samples' spread implies.
+
+        Args:
+            samples: Independent values.
+        """
         return cls(float(samples.mean()), float(samples.std(ddof=1)) / math.sqrt(samples.size))
 
     def to_dict(self) -> dict[str, float]:

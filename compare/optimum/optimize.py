@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from analytic.design import optimize as exact
 from analytic.design.optimum import Optimum
+from compare.optimum.confirm import confirm
+from compare.optimum.confirmation import Confirmation
 from compare.statistics import Verdict
 from heatengine.checks import positive, share
 from heatengine.defaults import TOLERANCE
@@ -16,9 +18,6 @@ from heatengine.errors import Interrupted
 from heatengine.results import Progress, Summary
 from sde.limits import thread_count
 from sde.seeds import resolve_seed
-
-if TYPE_CHECKING:
-    from compare.optimum.confirmation import Confirmation
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,13 +63,26 @@ def optimize(
 ) -> Optimum:
     """Maximise `objective` less `smoothness` × ∫(∂ ln T/∂x)² dx, over the variables in `over`.
 
-    `objective` is efficiency, current, power, entropy-production or shannon-entropy, and `over`
-    any of temperature, barrier and load. T(x) stays between `cold` and `hot`, which default to the
-    engine's. `fixed_ends` asks for T(0) = hot and T(L) = cold, `monotone` for a T that never
-    rises, and `forward_only` for an affinity that is not negative.
+    Args:
+        engine: The design to start from. Whatever is not in `over` stays as it is there.
+        objective: efficiency, current, power, entropy-production or shannon-entropy.
+        over: Any of temperature, barrier and load, as a list or separated by commas.
+        smoothness: The weight μ of the penalty on a temperature's gradient.
+        fixed_ends: Whether T(0) = hot and T(L) = cold.
+        monotone: Whether T may only fall along x.
+        forward_only: Whether to exclude designs with a negative affinity.
+        cells: The number of cells in the temperature's grid.
+        hot: The upper bound on T(x), by default the engine's.
+        cold: The lower bound on T(x), by default the engine's.
+        validate: Whether to simulate the optimum and its neighbours.
+        tolerance: With `validate`, the relative difference or gain that counts.
+        max_seconds: With `validate`, the time for each design.
+        seed: With `validate`, repeats a run. By default one is drawn, and kept in the result.
+        threads: With `validate`, the number of threads, by default one for each core.
+        progress: Called with the fraction done and a few words on the work at hand.
 
-    With `validate`, the optimum and its neighbours are simulated, each for at most `max_seconds`,
-    and the result has a `.verdict` and a `.validation`. Only that part uses `seed` and `threads`.
+    Returns:
+        The best design and its value. With `validate` it has a `verdict` and a `validation` too.
     """
     # Checked even without `validate`, and before the search has taken any time.
     tolerance, max_seconds = share("tolerance", tolerance), positive("max_seconds", max_seconds)
@@ -92,8 +104,6 @@ def optimize(
     if not validate:
         return found
     try:
-        from compare.optimum.confirmation import confirm  # loads the simulator's compiler
-
         confirmation = confirm(
             found.problem,
             found.engine,

@@ -21,7 +21,7 @@ from pydantic import (
 
 from analytic.design.problem import FEWEST_CELLS, MOST_CELLS, OBJECTIVES, VARIABLES
 from analytic.overdamped.stationary import solve
-from compare.optimum.confirmation import confirm
+from compare.optimum.confirm import confirm
 from compare.options import CHECKS
 from compare.simulate import simulate
 from compare.validation.result import Validation

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from analytic.overdamped.stationary import solve
-from compare.optimum import confirmation
-from compare.optimum.confirmation import confirm
+from compare.optimum.confirm import _Comparisons, confirm
 from compare.optimum.neighbours import neighbours
+from compare.optimum.objectives import ObjectiveSampler
 from compare.optimum.optimize import optimize
 from heatengine.engine import Engine
 from heatengine.errors import Interrupted
@@ -55,8 +55,8 @@ def test_a_design_that_is_not_the_optimum_is_rejected(objective, over, wrong, be
 
 def test_a_flatter_density_is_seen_to_beat_the_step():
     best = optimize(Engine(), "shannon-entropy")
-    meter = confirmation.ObjectiveSampler("shannon-entropy", 60, 1)
-    trial = confirmation._Trial(best.problem, Engine(), meter, 0.03, 2, 1)
+    meter = ObjectiveSampler("shannon-entropy", 60, 1)
+    trial = _Comparisons(best.problem, Engine(), meter, 0.03, 2, 1)
     own = trial.own_value()
     assert (own.verdict, trial.gain(best.engine, own).verdict) == ("agree", "disagree")
 
@@ -65,9 +65,7 @@ def test_a_flatter_density_is_seen_to_beat_the_step():
 def test_a_wrong_stall_force_shows_no_change_of_sign(shift):
     engine = Engine()
     problem = optimize(engine, "efficiency").problem
-    trial = confirmation._Trial(
-        problem, engine, confirmation.ObjectiveSampler("efficiency", 60, 1), 0.01, 2, 1
-    )
+    trial = _Comparisons(problem, engine, ObjectiveSampler("efficiency", 60, 1), 0.01, 2, 1)
     checks = trial.sign_change(shift * solve(engine).stall_force)
     assert sorted(check.verdict for check in checks.values()) == ["agree", "disagree"]
 
@@ -91,16 +89,12 @@ def test_no_time_to_simulate_is_inconclusive():
 
 
 def test_the_time_limit_holds_for_a_stall_force():
-    assert (
-        confirmation.ObjectiveSampler("efficiency", 1e-9, 1).measure(Engine(), 0.01, seed=1) is None
-    )
+    assert ObjectiveSampler("efficiency", 1e-9, 1).measure(Engine(), 0.01, seed=1) is None
 
 
 def test_walkers_that_never_go_round_show_no_stall_force(monkeypatch):
     monkeypatch.setattr("compare.stall.measure_current", lambda *_, **__: Estimate(0.0, 1e-4))
-    assert (
-        confirmation.ObjectiveSampler("efficiency", 60, 1).measure(Engine(), 0.01, seed=1) is None
-    )
+    assert ObjectiveSampler("efficiency", 60, 1).measure(Engine(), 0.01, seed=1) is None
 
 
 def test_an_interrupted_confirmation_keeps_the_optimum():
