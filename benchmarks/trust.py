@@ -1,6 +1,6 @@
 """Measure how often the verdict is wrong, and print the tables of docs/verdicts.md.
 
-python benchmarks/trust.py [calibration alarms faults hard generator] [--seeds 300]
+python benchmarks/trust.py [SECTION ...] [--seeds 300]
 """
 
 import argparse
@@ -9,11 +9,12 @@ from collections import Counter
 from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from analytic.overdamped.stationary import solve
-from compare.measure import simulate_weighted
+from compare.simulate import simulate
 from compare.validation.validate import standard_cases, validate
 from heatengine.engine import Engine
 from sde.sampling.direct.kernel import draw_normals
@@ -22,11 +23,15 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 import faults
 from hard_engines import HARD_ENGINES
 
+VERDICTS = ("`agree`", "`inconclusive`", "`disagree`")
 ENGINES = [
     *standard_cases(None, ["piecewise"]),
     *standard_cases(None, ["exponential", "sinusoidal"], ["anti-ito"]),
     *standard_cases(None, ["linear"], ["ito"]),
 ]
+HIGH = standard_cases(
+    None, ["piecewise", "exponential"], ["ito", "anti-ito"], {"potential.barrier": 40}
+)
 FAULTS = {
     "convention off by 0.2": (nullcontext, {"simulate_as": 0.8}),
     "jump rule left out": (faults.no_jump_rule, {}),
@@ -39,6 +44,10 @@ FAULTS = {
     "normals with mean 0.0002": (partial(faults.generator_with_mean, 0.0002), {"threads": 1}),
     "normals 2% too wide": (faults.wide_generator, {"threads": 1}),
     "mirror probability 5% too low": (faults.wrong_mirror_probability, {"threads": 1}),
+}
+MILESTONING_FAULTS = {
+    "no bridge test": (faults.no_bridge_test, {}),
+    "exit times 2% too long": (faults.wrong_exit_time, {}),
 }
 
 
@@ -57,18 +66,31 @@ def mean_and_spread(scores: object) -> str:
     return f"{values.mean():+.2f}, {values.std(ddof=1):.2f}"
 
 
+def score(found: Any) -> float:
+    return (found.value - found.exact) / found.error
+
+
+def tally(cases: list[Any]) -> list[int]:
+    return [sum(f"`{case.verdict}`" == name for case in cases) for name in VERDICTS]
+
+
 def calibration(seeds: int) -> None:
     """Scores of `simulate` against the exact values, at a dt whose bias is well under the error."""
     header("Engine", "Counted current", "Weighted current", "Bins", "Worst bin", "Diffusion")
     for number, engine in enumerate(ENGINES):
         exact = solve(engine)
         options = {"dt": 1e-5, "time": 0.5, "walkers": 512}
-        runs = [simulate_weighted(engine, seed=number * seeds + k, **options) for k in range(seeds)]
+        runs = [
+            simulate(engine, control_variate=True, seed=number * seeds + k, **options)
+            for k in range(seeds)
+        ]
         bins = np.array(
             [(r.density.probability - exact.density.probability) / r.density.error for r in runs]
         )
         # The weighted current is precise enough to see the step's bias, so that is measured apart.
-        long_run = simulate_weighted(engine, dt=1e-5, time=15, seed=10**6 + number).current.value
+        long_run = simulate(
+            engine, control_variate=True, dt=1e-5, time=15, seed=10**6 + number
+        ).current.value
         worst = bins[:, np.abs(bins.mean(axis=0)).argmax()]
         row(
             engine.label,
@@ -84,24 +106,50 @@ def calibration(seeds: int) -> None:
         )
 
 
+def coverage(seeds: int) -> None:
+    """Verdicts and scores of `validate` by milestoning, against the exact values."""
+    header("Engine", *VERDICTS, "Current", "Bins", "Worst bin", "Diffusion", "Audits")
+    for number, engine in enumerate([*HIGH[::3], ENGINES[0]]):
+        options = {"method": "milestoning"}
+        cases = [
+            validate(engine, seed=number * seeds + k, **options).cases[0] for k in range(seeds)
+        ]
+        exact = cases[0].solution.density.probability
+        found = [case.simulation.density for case in cases]
+        bins = np.array([(each.probability - exact) / each.error for each in found])
+        audits = [score(c.checks[name]) for c in cases for name in c.simulation.audits]
+        row(
+            f"{engine.label}, barrier {engine.barrier:g}",
+            *tally(cases),
+            mean_and_spread([score(case.checks["current"]) for case in cases]),
+            mean_and_spread(bins),
+            mean_and_spread(bins[:, np.abs(bins.mean(axis=0)).argmax()]),
+            mean_and_spread([score(case.observables["diffusion"]) for case in cases]),
+            mean_and_spread(audits),
+        )
+
+
 def alarms(seeds: int) -> None:
-    """Verdicts of `validate`, with its defaults, on sound simulations."""
-    header("Engine", "`agree`", "`inconclusive`", "`disagree`", "Score of the current")
+    """Verdicts of `validate` by direct sampling, on sound simulations."""
+    header("Engine", *VERDICTS, "Score of the current")
     for number, engine in enumerate(ENGINES):
-        cases = [validate(engine, seed=number * seeds + k).cases[0] for k in range(seeds)]
-        tally = Counter(case.verdict for case in cases)
-        currents = [case.checks["current"] for case in cases]
-        scores = mean_and_spread([(check.value - check.exact) / check.error for check in currents])
-        row(engine.label, tally["agree"], tally["inconclusive"], tally["disagree"], scores)
+        options = {"method": "direct"}
+        cases = [
+            validate(engine, seed=number * seeds + k, **options).cases[0] for k in range(seeds)
+        ]
+        scores = mean_and_spread([score(case.checks["current"]) for case in cases])
+        row(engine.label, *tally(cases), scores)
 
 
-def planted(seeds: int) -> None:
-    """Verdicts on the default engine with a fault planted, over a tenth of the seeds."""
-    header("Fault", "`disagree`", "`inconclusive`", "`agree`", "Caught by")
-    for name, (fault, options) in FAULTS.items():
+def planted(seeds: int, method: str, engine: Engine, planted_faults: dict) -> None:
+    """Verdicts with a fault planted, over a tenth of the seeds."""
+    header("Fault", *VERDICTS, "Caught by")
+    for name, (fault, options) in planted_faults.items():
         with fault():
-            cases = [validate(Engine(), seed=k, **options).cases[0] for k in range(seeds // 10)]
-        tally = Counter(case.verdict for case in cases)
+            cases = [
+                validate(engine, method=method, seed=k, **options).cases[0]
+                for k in range(seeds // 10)
+            ]
         caught = Counter(
             check
             for case in cases
@@ -109,13 +157,13 @@ def planted(seeds: int) -> None:
             if found.verdict == "disagree"
         )
         by = ", ".join(f"{check} ({count})" for check, count in caught.most_common()) or "nothing"
-        row(name, tally["disagree"], tally["inconclusive"], tally["agree"], by)
+        row(name, *tally(cases), by)
 
 
 def hard(_seeds: int) -> None:
-    """The hard engines within the default time limit."""
+    """The hard engines with the defaults."""
     header("Engine", "Itô", "Stratonovich", "anti-Itô")
-    for name, changes in {**HARD_ENGINES, "barrier 60": {"potential.barrier": 60}}.items():
+    for name, changes in HARD_ENGINES.items():
         cases = [
             validate(e, seed=1).cases[0] for e in standard_cases(None, ["piecewise"], None, changes)
         ]
@@ -143,7 +191,14 @@ if __name__ == "__main__":
     sections = {
         "calibration": calibration,
         "alarms": alarms,
-        "faults": planted,
+        "faults": partial(planted, method="direct", engine=Engine(), planted_faults=FAULTS),
+        "coverage": coverage,
+        "window-faults": partial(
+            planted,
+            method="milestoning",
+            engine=HIGH[0],
+            planted_faults=FAULTS | MILESTONING_FAULTS,
+        ),
         "hard": hard,
         "generator": generator,
     }

@@ -58,7 +58,7 @@ def draw_simulation(simulation: Simulation) -> Figure:
     """The histogram under the landscape that shapes it."""
     figure, axes = _landscape_over_density(simulation.engine)
     _draw_histogram(axes, simulation.density)
-    axes.set_ylim(bottom=0)
+    _scale_density(axes, simulation)
     return figure
 
 
@@ -109,7 +109,8 @@ def _draw_case(above: Axes, below: Axes, case: Case, title_width: float) -> None
         residuals = difference[visited] / histogram.error[visited]
         below.plot(_centres(histogram)[visited], residuals, ".", color=BLUE)
         reach = max(reach, 1.15 * np.abs(residuals).max(initial=0))
-    above.set(xlim=(0, 1), ylim=(0, None), xticklabels=[])
+    _scale_density(above, case.simulation)
+    above.set(xlim=(0, 1), xticklabels=[])
     below.set(xlim=(0, 1), ylim=(-reach, reach))
     below.locator_params(axis="y", nbins=4, steps=[1, 2, 5, 10])
 
@@ -154,6 +155,15 @@ def _draw_histogram(axes: Axes, histogram: Histogram, label: str | None = None) 
         markersize=2.8,
         label=label,
     )
+
+
+def _scale_density(axes: Axes, simulation: Simulation | None) -> None:
+    """Milestoning measures the density on top of a barrier too, which only a log scale shows."""
+    bins = simulation.density.probability if simulation else np.ones(1)
+    if 0 < bins.min() < 1e-4 * bins.max():
+        axes.set_yscale("log")
+    else:
+        axes.set_ylim(bottom=0)
 
 
 def _centres(histogram: Histogram) -> np.ndarray:

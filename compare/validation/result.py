@@ -85,13 +85,14 @@ class Validation(Result, kind="validation"):
             steps = sorted({run.dt for runs in found for run in runs.runs})
             listed = ", ".join(f"{dt:.2g}" for dt in steps)
             listed = listed if len(steps) < 6 else f"{steps[0]:.2g} to {steps[-1]:.2g}"
+            extrapolated = not self.terms.dt and any(case.current_measured for case in cases)
             way = "Direct sampling" if method == "direct" else "Milestoning"
             if len(cases) < len(self.cases):
                 way += f" ({'; '.join(case.engine.label for case in cases)})"
             notes.append(
                 f"{way} with the {self.terms.scheme} scheme, at dt = {listed}"
                 f"{'' if method == 'direct' else ' in the widest window'}. "
-                f"{'' if self.terms.dt else 'The current is extrapolated to dt = 0. '}"
+                f"{'The current is extrapolated to dt = 0. ' * extrapolated}"
                 f"{CONTROL_VARIATE}"
             )
         return notes

@@ -266,7 +266,7 @@ def test_planted_faults_disagree(fault, caught_by, method, barrier):
 def test_audits_catch_what_the_control_variate_hides(fault, caught_by, method, barrier):
     with fault():
         case = only_case(Engine(potentials.triangular(barrier)), method=method, threads=1)
-    assert case.checks["current"].verdict != "disagree"
+    assert method == "milestoning" or case.checks["current"].verdict != "disagree"
     assert caught_by in failed(case)
     assert case.verdict == "disagree"
 

@@ -68,12 +68,14 @@ def test_counted_exits_alone_give_the_current_and_the_density_of_their_own_conve
 
 def test_error_bars_cover_at_a_high_barrier():
     seeds, exact, scores = 60, solve(HIGH, bins=20), []
+    # The errors leave out the bias of the step, which the current is precise enough to show.
+    long_run = run(HIGH, walkers=200 * 256, seed=seeds)
     for seed in range(seeds):
         found = run(HIGH, walkers=256, bins=20, seed=seed, threads=1)
         bins = found.density
         pairs = [
-            (found.current, exact.current),
-            (found.diffusion, exact.diffusion),
+            (found.current, long_run.current.value),
+            (found.diffusion, long_run.diffusion.value),
             *(
                 (Estimate(bins.probability[k], bins.error[k]), exact.density.probability[k])
                 for k in (0, 9)
@@ -86,14 +88,14 @@ def test_error_bars_cover_at_a_high_barrier():
 
 
 def test_the_bias_is_first_order_in_dt_and_a_wrong_weight_leaves_it():
-    engine = Engine(potentials.sinusoidal(6), "exponential", convention=0)
+    engine = Engine(potentials.triangular(12), "exponential", convention=0)
     exact, coarse = solve(engine).current, milestones_of(engine).largest_dt(6)
-    first, second = (run(engine, dt=dt, walkers=100_000).current for dt in (coarse, coarse / 2))
+    first, second = (run(engine, dt=dt, walkers=200_000).current for dt in (coarse, coarse / 2))
     assert abs(score(second, exact)) > 2 * LIMIT
     halved = (first.value + exact) / 2
     assert abs(second.value - halved) < LIMIT * np.hypot(second.error, first.error / 2)
 
-    with faults.wrong_weight(lambda engine: engine.replace(potential=0, load=0)):
+    with faults.wrong_weight(lambda engine: engine.replace(potential=potentials.triangular(9))):
         wrong = run(engine, dt=coarse, walkers=1_000_000).current
     assert wrong.error > first.error
     assert abs(wrong.value - first.value) < LIMIT * np.hypot(wrong.error, first.error)
