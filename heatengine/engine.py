@@ -4,8 +4,11 @@ from __future__ import annotations
 
 import reprlib
 from collections.abc import Collection, Mapping
+from functools import cache
 from inspect import Parameter, Signature
-from typing import Any
+from os import PathLike
+from pathlib import Path
+from typing import Any, cast
 
 from heatengine import conventions
 from heatengine.checks import unknown
@@ -13,11 +16,13 @@ from heatengine.errors import InputError
 from heatengine.fields import ALWAYS_SAVED, FIELDS, EngineFields, declared
 from heatengine.overrides import changed_fields
 from heatengine.shapes import roles
-from heatengine.shapes.custom import Fixed
+from heatengine.shapes.custom import Custom, Fixed
 from heatengine.shapes.notes import shape_notes
-from heatengine.shapes.roles import ROLES
+from heatengine.shapes.roles import ROLES, shapes_of
+from heatengine.shapes.sections import Reader
 from heatengine.shapes.shape import Shape
 from heatengine.shapes.temperatures import Compensating, Profile
+from heatengine.wording import default_notes, in_brief
 
 
 class Engine(EngineFields):
@@ -34,18 +39,26 @@ class Engine(EngineFields):
         length: The length L of the ring. By default the period of its tables, or else 1.
         friction: The friction coefficient γ.
         boltzmann: k_B, the energy per unit of temperature.
+        parameters: A number for each name that the formulas use, such as {"phase": 0.5}.
 
     Attributes:
         potential_energy: The potential without the load, as a function of x/L.
         thermal_energy: k_B T as a function of x/L.
+        defaulted: The fields and dotted keys that were never set. They play no part in `==`.
     """
 
     def __post_init__(self) -> None:
         kept = vars(self)
+        unset = {name for name, own in declared(self).items() if _is_unset(kept[name], own)}
         for name, own in declared(self).items():
             given = own.default if kept[name] is own else kept[name]
             kept[name] = own.check(name, given) if own.check else ROLES[name].shape(given)
-        kept["length"] = self.length or roles.period(self._shapes())
+        kept.update(roles.bound(shapes_of(self), self.parameters))
+        kept["length"] = self.length or roles.period(shapes_of(self))
+        for role, shape in shapes_of(self).items():
+            if shape.written is not None and not isinstance(shape, Custom):
+                unset |= {f"{role}.{key}" for key in shape.settings().keys() - shape.written}
+        kept["defaulted"] = frozenset(unset)
         energy = roles.potential_curve(self.potential, self.length)
         if isinstance(self.temperature, Compensating):
             profile = self.temperature.against(energy, self.a, self.boltzmann)
@@ -53,13 +66,10 @@ class Engine(EngineFields):
             profile = roles.temperature_curve(self.temperature, self.length)
         kept.update(potential_energy=energy, thermal_energy=profile.scaled(self.boltzmann))
 
-    def _shapes(self) -> dict[str, Shape]:
-        return {role: getattr(self, role) for role in ROLES}
-
     def _not_default(self, besides: Collection[str]) -> dict[str, Any]:
         """The value of each field that differs from its default, but for those named."""
         values = {name: getattr(self, name) for name in declared(self) if name not in besides}
-        plain = type(self)() if values else self
+        plain = _default_engine(cast(Any, type(self))) if values else self
         return {name: value for name, value in values.items() if value != getattr(plain, name)}
 
     @property
@@ -89,9 +99,10 @@ class Engine(EngineFields):
 
         Args:
             by: Who asks, as it stands in a sentence, such as "the exact solver".
-            fields: The fields that it handles. Every other one must be at its default.
+            fields: The fields that it handles. Every other one must be at its default, but for
+                `parameters`, which act only through the curves.
         """
-        for name, value in self._not_default(besides=fields).items():
+        for name, value in self._not_default(besides=(*fields, "parameters")).items():
             raise InputError(
                 f"{name} is {reprlib.repr(value)}, but {by} does not support that. "
                 f"Leave {name} at its default, {declared(self)[name].default!r}."
@@ -102,27 +113,47 @@ class Engine(EngineFields):
 
         Args:
             **changes: Any arguments of `Engine`. The length stays, unless `length=None` asks the
-                tables for it.
+                tables for it. Parameters that no formula uses any more are dropped.
 
         Returns:
             The changed engine.
         """
-        current = {name: getattr(self, name) for name in declared(self)}
-        for name in changes.keys() - current.keys():
-            raise unknown("key", name, current)
-        return type(self)(**(current | changes))
+        for name in changes.keys() - declared(self).keys():
+            raise unknown("key", name, declared(self))
+        kept = {name: getattr(self, name) for name in declared(self).keys() - self.defaulted}
+        kept["length"] = self.length
+        if self.parameters:
+            used = roles.names_used((kept | changes).values())
+            kept["parameters"] = {name: v for name, v in self.parameters.items() if name in used}
+        changed = type(self)(**(kept | changes))
+        if "length" not in changes:
+            vars(changed)["defaulted"] |= self.defaulted & {"length"}
+        return changed
 
-    def override(self, changes: Mapping[str, Any]) -> Engine:
-        """A copy with keys of the engine file changed.
+    def override(
+        self,
+        changes: Mapping[str, Any],
+        *,
+        folder: str | PathLike[str] | None = None,
+        read: Reader | None = None,
+    ) -> Engine:
+        """The engine that its file would describe with some keys changed.
+
+        So a new table keeps its section's `column` and `scale`, and sets the length unless that
+        was given. Two things that a file would refuse work too: a barrier rescales a formula, table
+        or function, and a built-in shape can take the place of one.
 
         Args:
-            changes: Values by dotted key, such as {"potential.barrier": 3, "load": 0}. A barrier
-                given to a formula, table or function rescales it.
+            changes: Values by dotted key, such as {"potential.barrier": 3, "parameters.phase": 1}.
+            folder: Where the name of a table starts from. By default the working directory.
+            read: Called as read(path, column, x_column) in the place of `read_table`, as a cache.
 
         Returns:
             The changed engine.
         """
-        return self.replace(**changed_fields(self, changes)) if changes else self
+        if not changes:
+            return self
+        return self.replace(**changed_fields(self, changes, Path(folder or ""), read))
 
     def with_profile(self, name: str) -> Engine:
         """A copy with that built-in profile between the same baths.
@@ -177,17 +208,18 @@ class Engine(EngineFields):
         parts = [
             f"{self.potential.name} potential (barrier {self.barrier:g})",
             f"{self.temperature.name} temperature ({levels})",
-            f"load {self.load:g}",
-            *(f"{name} {_in_brief(value)}" for name, value in others.items()),
+            f"load {self.load:g}" + " (default)" * ("load" in self.defaulted),
+            *(in_brief(name, value) for name, value in others.items()),
             self.convention_name,
         ]
         return ", ".join(parts)
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """What was made of the user's own shapes that they may not expect."""
-        shapes = self._shapes().items()
-        return tuple(note for pair in shapes for note in shape_notes(*pair, self.length))
+        """What was made of the user's shapes, or assumed for them, that they may not expect."""
+        shapes = shapes_of(self).items()
+        own = (note for role, shape in shapes for note in shape_notes(role, shape, self.length))
+        return (*own, *default_notes(self))
 
 
 # So that help() shows each default, and not the declaration that stands for it.
@@ -196,8 +228,13 @@ Engine.__signature__ = Signature(  # type: ignore[attr-defined]
 )
 
 
-def _in_brief(value: object) -> str:
-    return f"{value:g}" if isinstance(value, float) else str(value)
+def _is_unset(given: object, declaration: object) -> bool:
+    return given is declaration or given is None
+
+
+@cache
+def _default_engine(kind: Any) -> Engine:
+    return kind()
 
 
 def require_engine(given: object) -> None:

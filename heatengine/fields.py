@@ -6,12 +6,13 @@ the flags of the commands all follow from `EngineFields`. It imports no NumPy, f
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 
 from heatengine import conventions
 from heatengine.checks import finite, optional, positive
+from heatengine.parameters import Parameters
 
 if TYPE_CHECKING:
     from heatengine.shapes.curve import Curve
@@ -92,9 +93,13 @@ class EngineFields:
         1.0, positive, [Flag("friction", "GAMMA", "Friction coefficient.")]
     )
     boltzmann: Field[float, float] = Field(1.0, positive)
+    parameters: Field[Mapping[str, float] | None, Parameters] = Field(
+        None, lambda _, given: Parameters(given), spelling=dict
+    )
 
     potential_energy: Curve = field(init=False, repr=False, compare=False)
     thermal_energy: Curve = field(init=False, repr=False, compare=False)
+    defaulted: frozenset[str] = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         """`Engine` checks what was given, and makes the curves from it."""

@@ -10,14 +10,14 @@ from typing import Any
 
 import tomli_w
 
-from heatengine.checks import plain_name
 from heatengine.engine import Engine, require_engine
 from heatengine.errors import InputError
 from heatengine.fields import FIELDS
 from heatengine.io.storage import write_atomic
-from heatengine.overrides import SECTION_KEYS, unknown_key
+from heatengine.overrides import KIND_KEY, SECTION_KEYS, by_section, plain_key, unknown_key
+from heatengine.parameters import Parameters
 from heatengine.shapes.roles import ROLES
-from heatengine.shapes.sections import read_section
+from heatengine.shapes.sections import Reader, read_section
 from heatengine.tables.encoding import as_text, open_binary
 
 MAX_BYTES = 128_000_000
@@ -32,9 +32,14 @@ def load_engine(path: str | PathLike[str]) -> Engine:
     Returns:
         The engine that it describes.
     """
+    return engine_from_file(path)
+
+
+def engine_from_file(path: str | PathLike[str], coming: Mapping[str, Any] | None = None) -> Engine:
+    """The same as `load_engine`, with `coming` as in `engine_from_dict`."""
     document = read_toml(path)
     try:
-        return engine_from_dict(document, Path(path).parent)
+        return engine_from_dict(document, Path(path).parent, coming=coming)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
@@ -81,16 +86,41 @@ def _hint(text: str, message: str) -> str:
 
 
 def engine_from_dict(
-    document: Mapping[str, Any], folder: str | PathLike[str] | None = None
+    document: Mapping[str, Any],
+    folder: str | PathLike[str] | None = None,
+    read: Reader | None = None,
+    coming: Mapping[str, Any] | None = None,
 ) -> Engine:
-    """The engine that a parsed engine file describes."""
+    """The engine that a parsed engine file describes. `folder` and `read` are as in `override`.
+
+    `coming` are dotted keys that the caller is about to override. They are written into a document
+    that is no engine without them, as when it lacks a parameter or a table's column.
+    """
     settings = _settings(document, "")
-    for name, role in ROLES.items():
-        if name in settings:
-            given = settings[name]
-            keys = {role.kind_key: given} if isinstance(given, str) else _settings(given, name)
-            settings[name] = read_section(role, keys, Path(folder or ""))
-    return Engine(**settings)
+    for name in ROLES.keys() & settings.keys():
+        given = settings[name]
+        named = isinstance(given, str)
+        settings[name] = {KIND_KEY[name]: given} if named else _settings(given, name)
+    if "parameters" in settings:
+        settings["parameters"] = dict(Parameters(settings["parameters"]))
+    try:
+        return _engine(settings, Path(folder or ""), read)
+    except InputError:
+        if not coming:
+            raise
+    for section, keys in by_section(coming).items():
+        if section in ROLES:  # these two mean more to `override` than a file allows
+            keys = {k: v for k, v in keys.items() if k not in ("barrier", KIND_KEY[section])}
+        settings |= {section: settings.get(section, {}) | keys} if section else keys
+    return _engine(settings, Path(folder or ""), read)
+
+
+def _engine(settings: dict[str, Any], folder: Path, read: Reader | None) -> Engine:
+    roles = (role for role in ROLES.values() if role.name in settings)
+    shapes: dict[str, Any] = {
+        role.name: read_section(role, settings[role.name], folder, read) for role in roles
+    }
+    return Engine(**(settings | shapes))
 
 
 def _settings(document: object, section: str) -> dict[str, Any]:
@@ -103,7 +133,7 @@ def _settings(document: object, section: str) -> dict[str, Any]:
     prefix = f"{section}." if section else ""
     lowered: dict[str, Any] = {}
     for spelling, value in document.items():
-        key = plain_name(str(spelling)).replace("-", "_")
+        key = plain_key(spelling)
         if key in lowered:
             raise InputError(f"{prefix}{key} is given twice. Keep one.")
         if key not in SECTION_KEYS.get(section, FIELDS):

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field, fields
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, fields, replace
 from functools import lru_cache
-from os import PathLike
-from typing import Any, cast
+from os import PathLike, fspath
+from typing import Any, Self, cast
 
 from numpy.typing import ArrayLike
 
-from heatengine.checks import absolute_temperature, finite, optional, positive
+from heatengine.checks import absolute_temperature, finite, optional, positive, unknown
 from heatengine.errors import InputError
 from heatengine.shapes import chebyshev, expression
 from heatengine.shapes.curve import Array, Curve
@@ -30,6 +30,10 @@ class Custom(Shape):
     hot: float | None = setting(None, optional(absolute_temperature))
     cold: float | None = setting(None, optional(absolute_temperature))
 
+    def changed(self, **changes: Any) -> Self:
+        """A copy with other fields, which remembers where its values came from."""
+        return replace(self, **changes).written_as(self.written)
+
     def unscaled(self, length: float) -> Curve:
         raise NotImplementedError
 
@@ -39,9 +43,10 @@ class Custom(Shape):
     def section(self, length: float) -> tuple[str, dict[str, Any]]:
         curve = self.unscaled(length)
         s, values = curve.trace(2 if curve.is_linear else SAVED_POINTS)
-        return "table", {"x": (s * length).tolist(), "values": values.tolist(), **self._options()}
+        return "table", {"x": (s * length).tolist(), "values": values.tolist(), **self.options()}
 
-    def _options(self) -> dict[str, float]:
+    def options(self) -> dict[str, float]:
+        """Those of `scale`, `hot` and `cold` that are not at their defaults."""
         given = ((item, getattr(self, item.name)) for item in fields(Custom))
         return {item.name: value for item, value in given if value != item.default}
 
@@ -65,7 +70,7 @@ class Table(Custom):
         return self.rows.on_ring(length)
 
     def section(self, length: float) -> tuple[str, dict[str, Any]]:
-        return "table", {"x": self.x.tolist(), "values": self.values.tolist(), **self._options()}
+        return "table", {"x": self.x.tolist(), "values": self.values.tolist(), **self.options()}
 
 
 @dataclass(frozen=True)
@@ -75,18 +80,34 @@ class Formula(Custom):
     name = "formula"
     text: str
     breaks: tuple[float, ...] = ()
+    parameters: tuple[tuple[str, float], ...] = ()
+
+    def names(self) -> set[str]:
+        """The parameters that it uses."""
+        return expression.parse(self.text).names()
+
+    def bound(self, parameters: Mapping[str, float]) -> Formula:
+        """The formula with these values for its parameters."""
+        for name in sorted(self.names() - parameters.keys()):
+            error = unknown("name", name, ["x", "L", "pi", "e", *parameters])
+            raise InputError(f"{error} Or give {name} a value under [parameters].")
+        values = tuple((name, parameters[name]) for name in sorted(self.names()))
+        return self if values == self.parameters else self.changed(parameters=values)
 
     def unscaled(self, length: float) -> Curve:
-        return _fit_formula(self.text, self.breaks, length)
+        values = self.bound(dict(self.parameters)).parameters
+        return _fit_formula(self.text, self.breaks, values, length)
 
     def section(self, length: float) -> tuple[str, dict[str, Any]]:
         breaks = {"breaks": list(self.breaks)} if self.breaks else {}
-        return "formula", {"formula": self.text, **breaks, **self._options()}
+        return "formula", {"formula": self.text, **breaks, **self.options()}
 
 
 @lru_cache(maxsize=64)
-def _fit_formula(text: str, breaks: tuple[float, ...], length: float) -> Curve:
-    tree = expression.parse(text)
+def _fit_formula(
+    text: str, breaks: tuple[float, ...], parameters: tuple[tuple[str, float], ...], length: float
+) -> Curve:
+    tree = expression.parse(text).with_values(dict(parameters))
     landmarks = expression.landmarks(tree, length)
     return chebyshev.fit(lambda x: tree(x, length), length, breaks, landmarks)
 
@@ -179,7 +200,9 @@ def read_table(
     Returns:
         A shape, to give to `Engine` as its potential or its temperature.
     """
-    return Table(read_rows(path, column, x_column), scale=scale, hot=hot, cold=cold)
+    shape = Table(read_rows(path, column, x_column), scale=scale, hot=hot, cold=cold)
+    keys = {"file": fspath(path), "column": column, "x_column": x_column}
+    return shape.written_as({key: value for key, value in keys.items() if value is not None})
 
 
 def formula(
@@ -194,6 +217,7 @@ def formula(
 
     Args:
         text: An expression in x and L, such as "1.5 + 0.5*sin(2*pi*x/L)", for x from 0 to L.
+            Any other name in it takes its value from the engine's `parameters`.
         breaks: The edges, in units of x, of any feature too narrow to be found.
         scale: A factor on the values.
         hot: For a temperature, the optimiser's upper bound. By default its highest value.

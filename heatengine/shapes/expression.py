@@ -1,12 +1,13 @@
-"""Formulas in x and L. The text is parsed into a tree of NumPy operations and never executed."""
+"""Formulas in x, L and parameters, parsed into a tree of NumPy operations and never executed."""
 
 from __future__ import annotations
 
 import ast
 import math
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
@@ -67,7 +68,7 @@ _STEPS = (np.less, np.less_equal, np.greater, np.greater_equal, np.floor, np.cei
 
 @dataclass(frozen=True)
 class Node:
-    """An operation on other nodes, or with no operands a number, "x" or "L"."""
+    """An operation on other nodes, or with no operands a number, "x", "L" or a parameter's name."""
 
     what: Any
     operands: tuple[Node, ...] = ()
@@ -84,7 +85,18 @@ class Node:
             yield from node.walk()
         yield self
 
+    def names(self) -> set[str]:
+        """The parameters that it uses."""
+        return {node.what for node in self.walk() if isinstance(node.what, str)} - {"x", "L"}
 
+    def with_values(self, parameters: Mapping[str, float]) -> Node:
+        """The same, with a number in the place of each parameter."""
+        if self.operands:
+            return Node(self.what, tuple([node.with_values(parameters) for node in self.operands]))
+        return Node(parameters.get(self.what, self.what))
+
+
+@lru_cache(maxsize=64)
 def parse(text: str) -> Node:
     if len(text) > MAX_CHARACTERS:
         raise InputError(
@@ -101,6 +113,8 @@ def parse(text: str) -> Node:
     except (SyntaxError, ValueError, OverflowError, RecursionError, MemoryError) as error:
         reason = error.msg if isinstance(error, SyntaxError) else str(error)
         example = " Write every product with *, as in 1.5 + 0.5*sin(2*pi*x/L)."
+        if "lambda" in source:
+            example = " The word lambda is reserved: call that parameter lam or λ."
         remedy = "" if isinstance(error, InputError) else "." + example
         shown = text if len(text) <= 80 else text[:77] + "..."
         raise InputError(f"Cannot read the formula {shown!r}: {reason}{remedy}") from None
@@ -119,9 +133,7 @@ def _convert(tree: ast.expr, depth: int) -> Node:
         case ast.Name(id=name):
             if name.lower() in ("x", "l"):
                 return Node("x" if name.lower() == "x" else "L")
-            if name.lower() not in _CONSTANTS:
-                raise unknown("name", name, ["x", "L", "pi", "e"])
-            return Node(_CONSTANTS[name.lower()])
+            return Node(_CONSTANTS.get(name.lower(), name))
         case ast.UnaryOp(op=op, operand=operand) if type(op) in _OPERATORS:
             return apply(_OPERATORS[type(op)], operand)
         case ast.BinOp(left=left, op=op, right=right) if type(op) in _OPERATORS:

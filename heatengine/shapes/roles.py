@@ -1,6 +1,7 @@
 """Turns what users give for U(x) and T(x) into curves, and refuses what is not physical."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from numbers import Real
@@ -11,7 +12,7 @@ from heatengine.checks import absolute_temperature, finite, plain_name, unknown
 from heatengine.errors import InputError
 from heatengine.shapes import custom
 from heatengine.shapes.curve import Curve
-from heatengine.shapes.custom import Custom, Table
+from heatengine.shapes.custom import Custom, Formula, Table
 from heatengine.shapes.potentials import SHAPES, Potential, Triangular
 from heatengine.shapes.shape import Shape
 from heatengine.shapes.temperatures import PROFILES, Linear, Profile
@@ -47,7 +48,7 @@ class Role:
         if isinstance(given, str):
             if plain_name(given) not in self.shapes:
                 raise unknown(self.name, given, self.shapes)
-            return self.shapes[plain_name(given)]()
+            return self.shapes[plain_name(given)]().written_as({})
         if isinstance(given, type) and issubclass(given, Shape):
             given = given()
         if isinstance(given, Custom) and (given.hot or given.cold) and self.base is not Profile:
@@ -81,6 +82,32 @@ ROLES = {
 }
 
 
+def shapes_of(engine: object) -> dict[str, Shape]:
+    return {role: getattr(engine, role) for role in ROLES}
+
+
+def names_used(shapes: Iterable[object]) -> set[str]:
+    """The parameters that the formulas among these use."""
+    return {name for shape in shapes if isinstance(shape, Formula) for name in shape.names()}
+
+
+def bound(shapes: Mapping[str, Shape], parameters: Mapping[str, float]) -> dict[str, Shape]:
+    """The shapes by role, with the parameters' values in their formulas."""
+    result = dict(shapes)
+    for role, shape in shapes.items():
+        if isinstance(shape, Formula):
+            with _blaming(role):
+                result[role] = shape.bound(parameters)
+    used = names_used(shapes.values())
+    for name in sorted(parameters.keys() - used):
+        others = f", which use {', '.join(sorted(used))}" if used else ""
+        raise InputError(
+            f"parameters.{name} would change nothing: it is in none of the formulas{others}. "
+            "Use it in one, or remove it."
+        )
+    return result
+
+
 def period(shapes: Mapping[str, Shape]) -> float:
     """The length of the ring when none is given, from the shapes by role."""
     tables = {role: shape.rows for role, shape in shapes.items() if isinstance(shape, Table)}
@@ -104,7 +131,8 @@ def potential_curve(shape: Shape, length: float) -> Curve:
             height = abs(shape.scale) * float(np.ptp(values))
             raise _open_ends(f" in {shape.rows.source}", *ends, length, height, tabulated=True)
         shape = replace(shape, rows=replace(shape.rows, values=np.append(values[:-1], values[0])))
-    curve = _curve("potential", shape, length)
+    with _blaming("potential"):
+        curve = shape.curve(length)
     # The seam comes last, since a jump inside also parts the ends.
     for s, left, right in sorted(zip(*curve.jumps(), strict=True), key=lambda jump: jump[0] == 0):
         if s == 0 and not isinstance(shape, Table):
@@ -149,7 +177,8 @@ def temperature_curve(shape: Shape, length: float) -> Curve:
         for row in np.flatnonzero(shape.scale * shape.values <= 0)[:1]:
             name = f"{shape.rows.place(row)}: the temperature"
             absolute_temperature(name, shape.scale * shape.values[row])
-    curve = _curve("temperature", shape, length)
+    with _blaming("temperature"):
+        curve = shape.curve(length)
     # A fitted curve that touches zero misses it by rounding, on either side.
     floor = 1e-12 * curve.maximum if isinstance(shape, Custom) else 0
     if curve.minimum <= max(floor, 0):
@@ -164,8 +193,9 @@ def temperature_curve(shape: Shape, length: float) -> Curve:
     return curve
 
 
-def _curve(role: str, shape: Shape, length: float) -> Curve:
+@contextmanager
+def _blaming(role: str) -> Iterator[None]:
     try:
-        return shape.curve(length)
+        yield
     except InputError as error:
         raise InputError(f"{role}: {error}") from error.__cause__

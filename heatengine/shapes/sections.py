@@ -1,23 +1,24 @@
 """Makes a shape from the keys of its section in an engine file, or changes one by such keys."""
 
 import reprlib
-from collections.abc import Mapping
-from dataclasses import fields, replace
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
 from heatengine.checks import plain_name, real, unknown
 from heatengine.errors import InputError
 from heatengine.shapes import custom
-from heatengine.shapes.custom import Custom
+from heatengine.shapes.custom import Custom, Formula, Table
 from heatengine.shapes.potentials import barrier_height
 from heatengine.shapes.roles import Role
 from heatengine.shapes.shape import Shape
 
-_KEYS_OF = {
-    "formula": ("formula", "breaks"),
-    "table": ("file", "column", "x_column", "x", "values"),
-}
+Reader = Callable[[Path, Any, Any], Table]
+"""Gives the table for a path, a column and an x_column, as `read_table` does."""
+
+TABLE_KEYS = ("file", "column", "x_column", "x", "values")
+_KEYS_OF = {"formula": ("formula", "breaks"), "table": TABLE_KEYS}
 _SOURCE_KEYS = (*_KEYS_OF["formula"], *_KEYS_OF["table"])
 _OPTIONS = tuple(item.name for item in fields(Custom))
 
@@ -28,27 +29,88 @@ def section_keys(role: Role) -> tuple[str, ...]:
     return (role.kind_key, *built_in, "scale", *_SOURCE_KEYS)
 
 
-def read_section(role: Role, keys: Mapping[str, Any], folder: Path) -> Shape:
+def read_section(role: Role, keys: Mapping[str, Any], folder: Path, read: Reader | None) -> Shape:
     """The shape that a section describes. The name of a table starts from `folder`."""
-    settings = {key: value for key, value in keys.items() if value is not None}
-    for key, value in settings.items():
+    return _shape(role, _checked(role, keys, folder), read)
+
+
+def changed_shape(
+    role: Role, engine: object, keys: Mapping[str, Any], folder: Path, read: Reader | None
+) -> Shape:
+    """The engine's shape in this role, as if these keys were written in its section.
+
+    Keys that the section could then not hold are dropped, so that one word switches the shape.
+    A barrier for a formula or table is left to `rescaled`.
+    """
+    shape: Shape = getattr(engine, role.name)
+    settings = _checked(role, keys, folder)
+    kind = plain_name(settings.get(role.kind_key) or implied_kind(settings) or shape.name)
+    levels = [item.name for item in fields(role.base)]
+    if kind not in _KEYS_OF and not (isinstance(shape, Custom) and kind == shape.name):
+        if isinstance(shape, Custom):
+            kept = {name: getattr(engine, name) for name in levels}
+        else:
+            kept = shape.settings() if shape.written is None else dict(shape.written)
+        return _shape(role, kept | {role.kind_key: kind} | settings, read)
+    settings.pop("barrier", None)
+    if isinstance(shape, Custom) and kind == shape.name and not implied_kind(settings):
+        settings.pop(role.kind_key, None)
+        _refuse_others(role, kind, settings, _OPTIONS)
+        return shape.changed(**settings)
+    return _shape(role, _kept_for(kind, shape, settings) | settings, read)
+
+
+def _kept_for(kind: str, shape: Shape, settings: Mapping[str, Any]) -> dict[str, Any]:
+    """What stays of a shape's section when it gets a new formula or table."""
+    written = dict(shape.written or {})
+    if not isinstance(shape, Custom):
+        return {key: written[key] for key in _OPTIONS if key in written}
+    if kind != shape.name:
+        return {}
+    if isinstance(shape, Formula):
+        return {"formula": shape.text, "breaks": list(shape.breaks), **shape.options()}
+    return ({} if settings.keys() & {"x", "values"} else written) | shape.options()
+
+
+def implied_kind(keys: Collection[str]) -> str | None:
+    """Whether these keys of a section make it a "formula" or a "table"."""
+    return next((kind for kind, own in _KEYS_OF.items() if set(keys) & set(own)), None)
+
+
+def _less_unset(settings: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in settings.items() if value is not None}
+
+
+def _checked(role: Role, keys: Mapping[str, Any], folder: Path) -> dict[str, Any]:
+    settings = dict(keys)
+    for key, value in _less_unset(keys).items():
         _require_type(role, key, value)
-    implied = next((kind for kind, own in _KEYS_OF.items() if settings.keys() & own), None)
-    name = settings.pop(role.kind_key, implied or next(iter(role.shapes)))
+        if key == "file":  # an engine file written on Windows should work elsewhere
+            settings[key] = str(folder / value.replace("\\", "/"))
+    return settings
+
+
+def _shape(role: Role, keys: Mapping[str, Any], read: Reader | None) -> Shape:
+    settings = _less_unset(keys)
+    name = settings.pop(role.kind_key, implied_kind(settings) or next(iter(role.shapes)))
     kind = plain_name(name)
     if kind not in _KEYS_OF:
-        return _built_in(role, name, settings)
-    for key in sorted(settings.keys() - {*_KEYS_OF[kind], *_OPTIONS}):
-        remedy = ", and use `scale` to multiply the values" if key == "barrier" else ""
-        raise InputError(f"{role.name}.{key} has no meaning for a {kind}. Remove it{remedy}.")
+        return _built_in(role, name, settings).written_as(settings)
+    _refuse_others(role, kind, settings, (*_KEYS_OF[kind], *_OPTIONS))
     options = {key: settings.pop(key) for key in _OPTIONS if key in settings}
     if kind == "table":
-        return replace(_table(role, settings, folder), **options)
+        return _table(role, settings, read or custom.read_table).changed(**options)
     if "formula" not in settings:
         raise InputError(
             f'{role.name}.formula is missing. Add, say, formula = "2 + sin(2*pi*x/L)".'
         )
     return custom.formula(settings["formula"], settings.get("breaks", ()), **options)
+
+
+def _refuse_others(role: Role, kind: str, settings: Mapping[str, Any], own: Iterable[str]) -> None:
+    for key in sorted(settings.keys() - own):
+        remedy = ", and use `scale` to multiply the values" if key == "barrier" else ""
+        raise InputError(f"{role.name}.{key} has no meaning for a {kind}. Remove it{remedy}.")
 
 
 def _require_type(role: Role, key: str, value: object) -> None:
@@ -84,7 +146,7 @@ def _built_in(role: Role, name: object, settings: Mapping[str, Any]) -> Shape:
     return shape(**{key: value for key, value in settings.items() if key in own})
 
 
-def _table(role: Role, settings: dict[str, Any], folder: Path) -> custom.Table:
+def _table(role: Role, settings: dict[str, Any], read: Reader) -> Table:
     if settings.keys() == {"x", "values"}:
         return custom.table(**settings)
     if "file" not in settings or settings.keys() & {"x", "values"}:
@@ -92,34 +154,12 @@ def _table(role: Role, settings: dict[str, Any], folder: Path) -> custom.Table:
             f"The {role.name} table has {', '.join(settings) or 'no data'}. Give either `file` "
             "(with `column` and `x_column` if needed) or both the lists `x` and `values`."
         )
-    # An engine file written on Windows should work elsewhere.
-    name = settings.pop("file").replace("\\", "/")
-    return custom.read_table(folder / name, **settings)
+    shape = read(Path(settings["file"]), settings.get("column"), settings.get("x_column"))
+    return shape.written_as(settings)
 
 
-def changed_shape(role: Role, engine: object, keys: Mapping[str, Any], length: float) -> Shape:
-    """The engine's shape in this role, with some keys of its section changed."""
-    shape: Shape = getattr(engine, role.name)
-    settings = dict(keys)
-    name = settings.pop(role.kind_key, None)
-    kind = shape.name if name is None else plain_name(str(name))
-    source = {key: settings.pop(key) for key in _SOURCE_KEYS if key in settings}
-    if source or (kind in _KEYS_OF and kind != shape.name):
-        shape = read_section(role, {role.kind_key: name, **source}, Path())
-    elif not isinstance(shape, Custom):
-        return _built_in(role, name or kind, shape.settings() | settings)
-    elif kind != shape.name:
-        levels = {item.name: getattr(engine, item.name) for item in fields(role.base)}
-        return _built_in(role, name, levels | settings)
-    assert isinstance(shape, Custom)
-    if "barrier" in settings:
-        settings["scale"] = _scale_for(shape, settings.pop("barrier"), length)
-    for key in settings.keys() - _OPTIONS:
-        raise InputError(f"{role.name}.{key} has no meaning for a {shape.name}. Remove it.")
-    return replace(shape, **settings)
-
-
-def _scale_for(shape: Custom, barrier: object, length: float) -> float:
+def rescaled(shape: Custom, barrier: object, length: float) -> Custom:
+    """The potential with the scale that gives it this barrier."""
     wanted = barrier_height("potential.barrier", barrier)
     curve = shape.unscaled(length)
     height = curve.maximum - curve.minimum
@@ -128,4 +168,5 @@ def _scale_for(shape: Custom, barrier: object, length: float) -> float:
             f"The potential is flat, so no scaling gives it a barrier of {wanted:g}. "
             "Choose another potential."
         )
-    return (-1 if shape.scale < 0 else 1) * wanted / height if height else shape.scale
+    sign = -1 if shape.scale < 0 else 1
+    return shape.changed(scale=sign * wanted / height) if height else shape

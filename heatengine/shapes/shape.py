@@ -1,8 +1,9 @@
 """What potentials and temperature profiles have in common."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from copy import copy
 from dataclasses import dataclass, field, fields
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 from heatengine.shapes.curve import Curve
 
@@ -19,11 +20,19 @@ class Shape:
     name: ClassVar[str]
     prefix: ClassVar[str] = ""
     """What stands before its keys in a message."""
+    written: ClassVar[Mapping[str, Any] | None] = None
+    """The keys that it was made from, if any. They matter only when some of them are changed."""
 
     def __post_init__(self) -> None:
         for item in fields(self):
             if check := item.metadata.get("check"):
                 vars(self)[item.name] = check(self.prefix + item.name, getattr(self, item.name))
+
+    def written_as(self, keys: Mapping[str, Any] | None) -> Self:
+        """An equal shape that remembers these keys."""
+        shape = copy(self)
+        vars(shape).update(vars(self), written=keys)
+        return shape
 
     def curve(self, length: float) -> Curve:
         """The shape laid on a ring.
