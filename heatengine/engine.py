@@ -17,12 +17,11 @@ from heatengine.fields import ALWAYS_SAVED, FIELDS, EngineFields, declared
 from heatengine.overrides import changed_fields
 from heatengine.shapes import roles
 from heatengine.shapes.custom import Custom, Fixed
-from heatengine.shapes.notes import shape_notes
 from heatengine.shapes.roles import ROLES, shapes_of
 from heatengine.shapes.sections import Reader
 from heatengine.shapes.shape import Shape
 from heatengine.shapes.temperatures import Compensating, Profile
-from heatengine.wording import default_notes, in_brief
+from heatengine.wording import in_brief, notes
 
 
 class Engine(EngineFields):
@@ -217,9 +216,7 @@ class Engine(EngineFields):
     @property
     def notes(self) -> tuple[str, ...]:
         """What was made of the user's shapes, or assumed for them, that they may not expect."""
-        shapes = shapes_of(self).items()
-        own = (note for role, shape in shapes for note in shape_notes(role, shape, self.length))
-        return (*own, *default_notes(self))
+        return tuple(dict.fromkeys(notes(self)))
 
 
 # So that help() shows each default, and not the declaration that stands for it.

@@ -5,6 +5,7 @@ from operator import attrgetter
 
 from heatengine.fields import EngineFields
 from heatengine.shapes.custom import Table
+from heatengine.shapes.notes import shape_notes
 from heatengine.shapes.roles import shapes_of
 
 _WITH_UNITS = ("load", "potential.barrier", "temperature.hot", "temperature.cold", "friction")
@@ -17,7 +18,13 @@ def in_brief(name: str, value: object) -> str:
     return f"{name} {value:g}" if isinstance(value, float) else f"{name} {value}"
 
 
-def default_notes(engine: EngineFields) -> Iterator[str]:
+def notes(engine: EngineFields) -> Iterator[str]:
+    for role, shape in shapes_of(engine).items():
+        yield from shape_notes(role, shape, engine.length, "length" not in engine.defaulted)
+    yield from _default_notes(engine)
+
+
+def _default_notes(engine: EngineFields) -> Iterator[str]:
     """The defaults suit units in which k_B T and L are near 1. In others they need saying."""
     thermal = engine.thermal_energy.maximum
     unusual_energy = not 1e-2 <= thermal <= 1e2

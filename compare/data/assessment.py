@@ -65,7 +65,9 @@ class Assessment(Result, kind="assessment"):
         if not self.averages.reliable:
             return f"{declared}; the data are too short to tell."
         if not self.some_convention_fits:
-            return f"{declared}, but no convention fits the data."
+            load = f" at the default load, {self.engine.load:g}"
+            where = load if "load" in self.engine.defaulted else ""
+            return f"{declared}, but no convention fits the data{where}."
         if self.best_a is None:
             return (
                 f"{declared}; the data cannot tell, since every convention gives this density, "
@@ -113,6 +115,6 @@ class Assessment(Result, kind="assessment"):
             ]
             for name, found in self.checks.items()
         ]
-        notes = [f"Data: {self.source}.", *self.notes]
+        notes = [f"Engine: {self.engine.describe()}.", f"Data: {self.source}.", *self.notes]
         grid = TextTable("Checks", ["", "expected", "data", "tolerance", "verdict"], rows)
         return Summary(f"{self.verdict}: {self.diagnosis}", [grid], notes)

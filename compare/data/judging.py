@@ -16,7 +16,7 @@ from compare.data.fit import ConventionScan, probabilities
 from compare.data.histograms import average_histogram
 from compare.data.reading import read_data
 from compare.data.samples import Histogram, Trajectories
-from compare.data.wording import advise, describe
+from compare.data.wording import about_the_load, advise, describe, shown
 from compare.statistics import Verdict, combine, distance, judge
 from heatengine import conventions, defaults
 from heatengine.checks import optional, positive, real, whole_number
@@ -109,6 +109,10 @@ def check(
             for member in zip(scan.solutions, scan.probability, strict=True)
         )
     )
+    advice = list(advise(checks, verdict, fits, z))
+    if "load" in engine.defaulted and (verdict == Verdict.DISAGREE or shown(checks, z)):
+        unloaded = dict(checks_against(*probabilities(engine.replace(load=0), averages.edges)))
+        advice = about_the_load(engine.load, checks, unloaded, advice, z)
     return Assessment(
         engine=engine,
         verdict=verdict,
@@ -122,7 +126,7 @@ def check(
             name: np.exp(scan.log_probability(a)) for a, name in conventions.TITLES.items()
         },
         exact=exact,
-        notes=(*record.notes, *averages.notes, *advise(checks, verdict, fits, z)),
+        notes=(*record.notes, *averages.notes, *advice, *engine.notes),
     )
 
 

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -19,9 +20,14 @@ def read_data(
     if isinstance(data, str | os.PathLike):
         table = read_columns(data)
         try:
-            return interpret(_within_limits(_without_text(table)), length, dt, layout)
+            if table.axis is not None and layout is None:
+                record = interpret(_as_histogram(table, table.axis), length, dt, "histogram")
+            else:
+                table = _without_text(table)
+                record = interpret(_within_limits(table), length, dt, layout)
         except InputError as error:
             raise InputError(f"{data}: {error}") from None
+        return replace(record, notes=(*table.notes, *record.notes))
     if isinstance(data, tuple) and len(data) == 2:
         first, second = (_from_array(part).values.astype(float) for part in data)
         if first.shape[1] == 1 and second.shape == (first.size + 1, 1):
@@ -71,7 +77,23 @@ def _without_text(table: Columns) -> Columns:
                 f"column {index + 1} holds text, such as {cell!r}. Write plain numbers "
                 "there, also to label walkers, or remove the column."
             )
-    return table if table.lines is None else table.only(table.filled() or [0])
+    if table.lines is None:
+        return table
+    filled = table.filled()
+    empty = sorted({i for i, name in enumerate(table.names) if name} - {*filled, *table.text})
+    notes = [f"Column {table.title(i)} is all nan or empty, and is left out." for i in empty]
+    return replace(table.only(filled or [0]), notes=(*table.notes, *notes))
+
+
+def _as_histogram(table: Columns, axis: int) -> Columns:
+    """A file whose format says that it is a profile along x holds no trajectories."""
+    weight = table.find("weight", "density")
+    if weight is None and table.width > 2:
+        raise InputError(
+            "this is a profile along x, with no column named count, probability or density. "
+            "Give trajectories, or a histogram."
+        )
+    return table.only([axis, 1 if weight is None else weight])
 
 
 def _within_limits(table: Columns) -> Columns:

@@ -42,6 +42,31 @@ def too_sparse(periods: int, interval: float, safe: float) -> str:
     )
 
 
+def shown(checks: dict[str, Check], z: float) -> list[str]:
+    """The checks whose difference is more than noise, and over a tenth of their tolerance."""
+    return [
+        name
+        for name, check in checks.items()
+        if (found := check.estimate)
+        and check.is_resolved(z)
+        and abs(found.value - check.exact) > (check.tolerance or 0) / 10
+    ]
+
+
+def about_the_load(
+    load: float, checks: dict[str, Check], unloaded: dict[str, Check], advice: list[str], z: float
+) -> list[str]:
+    """The advice for an engine whose load was never set, given the same checks at no load."""
+    start = f"The load was never set, so the model has the default, {load:g}."
+    off, off_unloaded = set(shown(checks, z)) - {"convention"}, set(shown(unloaded, z))
+    if not off - off_unloaded:
+        return [*advice, f"{start} Make sure that your run has it too."]
+    cured = " and the ".join(LABELS[name] for name in checks if name in off - off_unloaded)
+    note = f"{start} Without a load the {cured} would fit: if your run has none, give --load 0."
+    # Advice on the step would mislead if the load explains everything.
+    return [note, *advice] if off_unloaded else [note]
+
+
 def advise(checks: dict[str, Check], verdict: Verdict, fits: bool, z: float) -> Iterator[str]:
     """Where to look for a fault, or what would settle an open verdict.
 
@@ -56,11 +81,7 @@ def advise(checks: dict[str, Check], verdict: Verdict, fits: bool, z: float) -> 
         for name, check in checks.items()
         if (found := check.estimate) and check.tolerance is not None
     }
-    real = [
-        name
-        for name, (gap, _, tolerance) in measured.items()
-        if checks[name].is_resolved(z) and gap > tolerance / 10
-    ]
+    real = shown(checks, z)
     if tolerated := [LABELS[name] for name in real if checks[name].verdict == Verdict.AGREE]:
         yield f"Within tolerance, but more than noise: {', '.join(tolerated)}. {_STEP_BIAS}"
     for name, (gap, error, tolerance) in measured.items():

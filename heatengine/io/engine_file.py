@@ -1,8 +1,6 @@
 """Reads and writes the engine file."""
 
-import re
 import reprlib
-import tomllib
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
@@ -14,13 +12,12 @@ from heatengine.engine import Engine, require_engine
 from heatengine.errors import InputError
 from heatengine.fields import FIELDS
 from heatengine.io.storage import write_atomic
+from heatengine.io.toml import read_toml, texts_in
 from heatengine.overrides import KIND_KEY, SECTION_KEYS, by_section, plain_key, unknown_key
 from heatengine.parameters import Parameters
 from heatengine.shapes.roles import ROLES
 from heatengine.shapes.sections import Reader, read_section
-from heatengine.tables.encoding import as_text, open_binary
-
-MAX_BYTES = 128_000_000
+from heatengine.tables.encoding import if_garbled
 
 
 def load_engine(path: str | PathLike[str]) -> Engine:
@@ -41,7 +38,9 @@ def engine_from_file(path: str | PathLike[str], coming: Mapping[str, Any] | None
     try:
         return engine_from_dict(document, Path(path).parent, coming=coming)
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        quoted = [text for text in texts_in(document) if text in str(error)]
+        hint = "" if "garbled" in str(error) else if_garbled(*quoted)
+        raise InputError(f"{path}: {error}{hint}") from None
 
 
 def save_engine(engine: Engine, path: str | PathLike[str]) -> None:
@@ -53,36 +52,6 @@ def save_engine(engine: Engine, path: str | PathLike[str]) -> None:
     """
     require_engine(engine)
     write_atomic(path, tomli_w.dumps(engine.to_dict()))
-
-
-def read_toml(path: str | PathLike[str]) -> dict[str, Any]:
-    """A TOML document in any common encoding, with any line ends."""
-    with open_binary(Path(path), MAX_BYTES) as file, as_text(file, Path(path)) as stream:
-        text = stream.read().replace("\xa0", " ").replace("\ufeff", "").rstrip("\x1a")
-    try:
-        return tomllib.loads(text)
-    except RecursionError:
-        raise InputError(f"{path} nests brackets too deeply. Is it the right file?") from None
-    except ValueError as error:
-        raise InputError(f"{path} is not valid TOML: {error}.{_hint(text, str(error))}") from None
-
-
-def _hint(text: str, message: str) -> str:
-    found = re.search(r"at line (\d+)", message)
-    lines = text.split("\n")
-    line = lines[int(found[1]) - 1 if found else -1].strip()
-    hints = {
-        r"[“”‘’„]": 'Use straight quotes, as in "ito".',
-        r"=\s*[−–]": "Use a plain hyphen for the minus sign.",
-        r"=\s*-?\d+,\d": "Use a decimal point, not a comma.",
-        r'=\s*"[^"]*\\': "Write a path with forward slashes, or in single quotes.",
-        r"=\s*-?(\.\d|\d+\.(?!\d))": "Put a digit on each side of the decimal point.",
-        r"=\s*[^\W\d]": 'Put text in quotes, as in convention = "ito".',
-    }
-    hint = next((hint for pattern, hint in hints.items() if re.search(pattern, line)), None)
-    if "overwrite" in message or "twice" in message:
-        hint = "Give each key and each [section] once."
-    return f" The line is {line[:80]!r}. {hint or 'Write each setting as key = value.'}"
 
 
 def engine_from_dict(

@@ -7,11 +7,22 @@ import numpy as np
 from heatengine.shapes.custom import Custom, Fixed, Table
 from heatengine.shapes.rows import Rows
 from heatengine.shapes.shape import Shape
+from heatengine.tables.bins import likely_period
 
 
-def shape_notes(role: str, shape: Shape, length: float) -> Iterator[str]:
-    if isinstance(shape, Table) and not shape.rows.fills(length):
-        yield _closing_note(role, shape.rows, length)
+def shape_notes(role: str, shape: Shape, length: float, length_is_given: bool) -> Iterator[str]:
+    if isinstance(shape, Table):
+        rows = shape.rows
+        yield from rows.notes
+        if not rows.fills(length):
+            if not (rows.is_binned and rows.stated_period == length):
+                yield _closing_note(role, rows, length)
+        elif not length_is_given and (likely := likely_period(rows.x, rows.values)):
+            yield (
+                f"The period is taken to be the span of the {role} table, {length:.7g}. Its rows "
+                "look like the centres of bins, or seem to leave out the end point: if so, set "
+                f"length = {likely:.16g}."
+            )
     if role == "temperature" and isinstance(shape, Custom) and not isinstance(shape, Fixed):
         yield from _temperature_notes(shape, length)
 

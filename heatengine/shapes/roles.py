@@ -13,14 +13,14 @@ from heatengine.errors import InputError
 from heatengine.shapes import custom
 from heatengine.shapes.curve import Curve
 from heatengine.shapes.custom import Custom, Formula, Table
+from heatengine.shapes.open_ends import open_curve, open_table
 from heatengine.shapes.potentials import SHAPES, Potential, Triangular
 from heatengine.shapes.shape import Shape
 from heatengine.shapes.temperatures import PROFILES, Linear, Profile
+from heatengine.tables.bins import one_step_closes
 
 _END_ROUNDING = 1e-6
 """Ends of a tabulated potential within this share of its barrier count as equal."""
-_ROUNDED_LENGTH = 0.01
-"""Ends within this share of the barrier suggest a rounded period rather than a tilt."""
 
 
 @dataclass(frozen=True)
@@ -119,7 +119,15 @@ def period(shapes: Mapping[str, Shape]) -> float:
                 "same units in both, or set `length` if a table merely stops short of the period."
             )
     stated = [rows.stated_period for rows in tables.values() if rows.stated_period]
-    return (stated or [rows.span for rows in tables.values()] or [1.0])[0]
+    length = (stated or [rows.span for rows in tables.values()] or [1.0])[0]
+    potential = shapes["potential"]
+    if (
+        isinstance(potential, Table)
+        and potential.rows.is_binned
+        and not one_step_closes(potential.values)
+    ):
+        raise open_table(potential, length)
+    return length
 
 
 def potential_curve(shape: Shape, length: float) -> Curve:
@@ -127,48 +135,19 @@ def potential_curve(shape: Shape, length: float) -> Curve:
     if isinstance(shape, Table) and shape.rows.fills(length):
         values = shape.values
         if abs(values[-1] - values[0]) > _END_ROUNDING * np.ptp(values):
-            ends = shape.scale * values[0], shape.scale * values[-1]
-            height = abs(shape.scale) * float(np.ptp(values))
-            raise _open_ends(f" in {shape.rows.source}", *ends, length, height, tabulated=True)
+            raise open_table(shape, length)
         shape = replace(shape, rows=replace(shape.rows, values=np.append(values[:-1], values[0])))
     with _blaming("potential"):
         curve = shape.curve(length)
     # The seam comes last, since a jump inside also parts the ends.
     for s, left, right in sorted(zip(*curve.jumps(), strict=True), key=lambda jump: jump[0] == 0):
         if s == 0 and not isinstance(shape, Table):
-            raise _open_ends(
-                "", right, left, length, curve.maximum - curve.minimum, tabulated=False
-            )
+            raise open_curve(right, left, length, curve.maximum - curve.minimum)
         raise InputError(
             f"The potential jumps from {left:.10g} to {right:.10g} at x = {s * length:g}, which "
             "is an infinite force. Replace the jump with a steep ramp."
         )
     return curve
-
-
-def _open_ends(
-    where: str, first: float, last: float, length: float, height: float, tabulated: bool
-) -> InputError:
-    tilt = (last - first) / length
-    short = " If the rows only stop short of a full period, set `length` to the period."
-    advice = "Move the tilt"
-    if abs(last - first) < _ROUNDED_LENGTH * height:
-        advice = (
-            f"So small a mismatch suggests that the length, {length:.10g}, is rounded: give it "
-            "in full (2π is 6.283185307179586)"
-            + (
-                ", or make the last value equal the first"
-                if tabulated
-                else ", or use x/L in a formula"
-            )
-            + ". If the tilt is meant, move it"
-        )
-    return InputError(
-        f"The ends of the potential{where} differ by {last - first:.6g} (from {first:.10g} to "
-        f"{last:.10g}), but it must be periodic. {advice} into `load`: subtract "
-        f"{tilt:.10g}·x from the potential and add {tilt:.10g} to `load`."
-        + (short if tabulated else "")
-    )
 
 
 def temperature_curve(shape: Shape, length: float) -> Curve:

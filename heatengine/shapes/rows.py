@@ -24,6 +24,9 @@ class Rows:
     stated_period: float | None = None
     source: str = "the table"
     lines: Index | None = None
+    is_binned: bool = False
+    """Whether the stated period is only that of the bins, and may not close into a ring."""
+    notes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         source = self.source

@@ -21,7 +21,8 @@ _ROLES = {
     "step": {"step", "steps", "timestep", "frame", "iteration"},
     "walker": {"walker", "id", "particle", "trajectory", "traj", "replica", "run", "path"},
     "position": {"x", "position", "pos", "distance", "arc-length"},
-    "counter": {"", "index", "unnamed:-0", "row", "no", "no.", "i", "n"},
+    "coordinate": {"y", "z", "r", "s", "q", "xi", "phi", "theta", "angle", "coord", "abscissa"},
+    "counter": {"", "index", "idx", "unnamed:-0", "row", "no", "no.", "i", "n", "bin", "chunk"},
     "weight": {"count", "counts", "frequency", "probability", "prob", "hist", "histogram"},
     "density": {"density", "pdf", "rho", "p"},
     "error": {"error", "err", "sem", "stderr", "sigma"},
@@ -29,7 +30,7 @@ _ROLES = {
 _POSITION = re.compile(r"\s*(x|pos|position)(?![a-z])", re.IGNORECASE)
 _OTHER_QUANTITY = re.compile(
     r"\s*(T|U|E|F|V|v|(?i:energy|potential|force|velocity|temp|temperature|mean|std|var|msd))"
-    r"(?![A-Za-z])"
+    r"(?![A-Za-z])|.*\br?bias\b"
 )
 
 
@@ -39,8 +40,8 @@ def bare_name(name: str) -> str:
 
 
 def counts_rows(column: NDArray[Any]) -> bool:
-    """Whether it rises by 1 from each of its first rows to the next."""
-    return len(column) > 1 and bool((np.diff(column[:64]) == 1).all())
+    """Whether it rises, or falls, by 1 from each of its first rows to the next."""
+    return len(column) > 1 and set(np.diff(column[:64]).tolist()) in ({1}, {-1})
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +55,10 @@ class Columns:
         comments: The comment lines above the data.
         text: A sample cell from each column of text, by position from 0.
         periods: The period of each column for which the file states one.
+        axis: The column of x, if the format says that this is a profile along it.
+        is_binned: Whether the period is that of bins, which need not close into a ring.
+        auxiliary: The columns that the format says are not the quantity of interest.
+        notes: What was made of the file that its user may not expect.
     """
 
     values: NDArray[Any]
@@ -62,6 +67,10 @@ class Columns:
     comments: tuple[str, ...] = ()
     text: dict[int, str] = field(default_factory=dict)
     periods: dict[int, float] = field(default_factory=dict)
+    axis: int | None = None
+    is_binned: bool = False
+    auxiliary: Sequence[int] = ()
+    notes: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, values: NDArray[Any], names: Sequence[str] = (), what: str = "The data") -> Columns:
@@ -85,7 +94,7 @@ class Columns:
 
     def only(self, columns: list[int]) -> Columns:
         """The table of these columns, with their names and lines."""
-        together = columns[-1] - columns[0] + 1 == len(columns)  # a slice spares a copy
+        together = columns == list(range(columns[0], columns[-1] + 1))  # a slice spares a copy
         values = self.values[:, slice(columns[0], columns[-1] + 1) if together else columns]
         names = [self.names[i] for i in columns] if self.names else []
         return Columns(values, names if any(names) else (), self.lines)
@@ -93,6 +102,14 @@ class Columns:
     def is_named(self, index: int, role: str) -> bool:
         """Whether the whole of this column's name, less its unit, has that role."""
         return bool(self.names) and bare_name(self.names[index]) in _ROLES[role]
+
+    def is_other_quantity(self, index: int) -> bool:
+        """Whether its name is that of something other than a position, such as an energy."""
+        return _OTHER_QUANTITY.match(self.names[index]) is not None
+
+    def title(self, index: int) -> str:
+        """The column in a message: its position from 1, and any name."""
+        return f"{index + 1} ({self.names[index]!r})" if self.names[index] else str(index + 1)
 
     def find(self, *roles: str) -> int | None:
         """The first column the first word of whose name has one of `roles`, in that order."""
@@ -109,7 +126,7 @@ class Columns:
         return min(found, key=lambda i: words[i] == "T", default=None)
 
     def has_known_name(self) -> bool:
-        return self.find(*(_ROLES.keys() - {"counter"})) is not None
+        return self.find(*(_ROLES.keys() - {"counter", "coordinate"})) is not None
 
     def column(self, index: int) -> Array:
         column = np.asarray(self.values[:, index], dtype=float)

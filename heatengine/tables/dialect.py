@@ -16,7 +16,8 @@ _NUMBER = re.compile(
     r"|[+-]?(?:inf|infinity|nan)",
     re.IGNORECASE | re.ASCII,
 )
-_MISTYPED = re.compile(r"[Oo]|(?=.*\d)[-+\d.,OoIl]+|[-+]?\d*[.,]\d+\w?")
+_MINUS = re.compile(r"[\u2010-\u2015\u2212\ufe63\uff0d](?=[\d.,])")
+_MISTYPED = re.compile(r"[Oo]|(?=.*\d)[-+\d.,OoIl]+|(\w\s*=)?\W*[\d.,]*\d\W*(?<!/)\w{0,3}\W*")
 _MISSING = {"", "na", "n/a", "#n/a", "null", "none"}
 _UNIT = re.compile(r"[(\[].*[)\]]|[mcnuµμp]?[ms]|Å|K|°C|eV|k?J(/mol)?|kcal/mol|rad|deg|-")
 
@@ -43,9 +44,15 @@ def is_missing(cell: str) -> bool:
     return cell.lower() in _MISSING
 
 
+def is_all_numbers(line: str) -> bool:
+    """Whether the line holds two numbers or more and nothing else, whatever parts them."""
+    cells = re.findall(r'[^\s,;|"]+', _MINUS.sub("-", line))
+    return len(cells) > 1 and all(number(cell) is not None for cell in cells)
+
+
 def split(line: str, delimiter: str | None) -> list[str]:
     """The cells of a line. A delimiter of None means any run of spaces and tabs."""
-    line = line.replace("−", "-").replace("\ufeff", "").rstrip("\n\x1a")
+    line = _MINUS.sub("-", line).replace("\ufeff", "").rstrip("\n\x1a")
     line = _TRAILING_COMMENT.sub("", line)
     if '"' not in line:
         cells = line.split(delimiter)
@@ -78,13 +85,15 @@ def detect(head: Sequence[Line]) -> Dialect | None:
         return None
     needed = 2 if 2 * sum(count >= 2 for count in counts) >= sum(map(bool, counts)) else 1
     body = [row for row, count in zip(rows, counts, strict=True) if count >= needed]
-    usual = Counter(map(len, body)).most_common(1)[0][0]
+    # The length of row that holds the most numbers, since a preamble may have more rows.
+    lengths = Counter(len(row) for row in body for cell in row if number(cell) is not None)
+    usual = lengths.most_common(1)[0][0]
     body = [row for row in body if len(row) == usual]
     filled = {i: [row[i] for row in body if not is_missing(row[i])] for i in range(usual)}
     filled = {i: cells for i, cells in filled.items() if cells}
     numeric = tuple(i for i in filled if any(number(cell) is not None for cell in filled[i]))
     width = max(filled) + 1
-    start = _first_row(rows, numeric, width)
+    start = _first_row(rows, numeric, width, usual)
     above = [line for _, line in head[:start]]
     return Dialect(
         delimiter,
@@ -119,7 +128,7 @@ def _delimiter(lines: Sequence[str]) -> str | None:
     return max([*present, None], key=score)
 
 
-def _first_row(rows: Sequence[list[str]], numeric: Sequence[int], width: int) -> int:
+def _first_row(rows: Sequence[list[str]], numeric: Sequence[int], width: int, usual: int) -> int:
     """Where the data start. A damaged first row counts as data, so that it is not lost."""
 
     def starts_with_number(row: list[str]) -> bool:
@@ -128,22 +137,32 @@ def _first_row(rows: Sequence[list[str]], numeric: Sequence[int], width: int) ->
     def is_whole(row: list[str]) -> bool:
         return len(row) >= width and all(number(row[i]) is not None for i in numeric)
 
-    def is_damaged(row: list[str]) -> bool:
-        bare = all(is_missing(cell) or number(cell) is not None for cell in row)
-        return starts_with_number(row) and (bare or len(row) == width)
+    def is_damaged(index: int) -> bool:
+        row = rows[index]
+        others = [cell for cell in row if number(cell) is None]
+        if starts_with_number(row):
+            return len(row) == width or all(is_missing(c) or _UNIT.fullmatch(c) for c in others)
+        if len(row) != width or width == 1:
+            return is_all_numbers(" ".join(row))  # with another delimiter
+        cells = [row[i] for i in numeric]
+        if any(number(cell) is None for cell in cells[1:]) or len(cells) == 1:
+            return all(_MISTYPED.fullmatch(cell) for cell in cells)
+        # Only x is bad. A name starts with a letter, and has no full header above it.
+        above = rows[index - 1] if index else []
+        named = len(above) == width and all(cell and number(cell) is None for cell in above)
+        is_name = cells[0][:1].isalpha() and not is_missing(cells[0])
+        is_index = not cells[0] and (width > 2 or cells[1] == "0")
+        return named or bool(_MISTYPED.fullmatch(cells[0])) or not (is_name or is_index)
 
-    start = next((i for i, row in enumerate(rows) if is_whole(row)), len(rows) - 1)
+    # A preamble may have longer rows too. A line of words parts it from the table.
+    first = next((i for i, row in enumerate(rows) if len(row) == usual and is_whole(row)), 0)
+    words = [i for i in range(first) if all(number(cell) is None for cell in rows[i])]
+    below = range(max(words, default=0), len(rows))
+    start = next((i for i in below if is_whole(rows[i])), len(rows) - 1)
     if _is_default_header(rows[start:]):
         return start + 1
-    while start and is_damaged(rows[start - 1]):
+    while start and is_damaged(start - 1):
         start -= 1
-    # A row with a bad x is data too, if the x is nearly a number or a full header stands above.
-    if start and len(row := rows[start - 1]) == width > 1:
-        above = rows[start - 2] if start >= 2 else []
-        named = len(above) == width and all(cell and number(cell) is None for cell in above)
-        mistyped = _MISTYPED.fullmatch(row[0])
-        if (named or mistyped) and all(number(cell) is not None for cell in row[1:]):
-            start -= 1
     return start
 
 

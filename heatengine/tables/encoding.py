@@ -3,7 +3,8 @@
 import codecs
 import io
 import os
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO, TextIO
@@ -18,7 +19,8 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp932", "gbk", "cp949", "mac_roman"]
+_LATIN = ("cp1252", "cp1250", "cp1254", "cp1257", "cp1258", "mac_roman")
+_OTHER_SCRIPTS = ("cp1251", "cp1253", "gbk", "cp932", "cp949", "cp950", "cp1255", "cp1256", "cp874")
 _NOT_TEXT = {
     (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"): "a workbook or an archive. Save the table as CSV",
     (b"\x1f\x8b", b"\xfd7zXZ"): "compressed. Unpack it first",
@@ -55,17 +57,40 @@ def _buffered(pipe: BinaryIO, max_bytes: int) -> BinaryIO:
     return buffer
 
 
-def as_text(file: BinaryIO, path: Path) -> TextIO:
+def as_text(file: BinaryIO, encoding: str) -> TextIO:
     """The file decoded, with every kind of line end read as a newline."""
-    sample = file.read(SAMPLE_BYTES)
-    file.seek(0)
-    return io.TextIOWrapper(file, _encoding(sample, path), errors="replace")
+    return io.TextIOWrapper(file, encoding, errors="replace")
 
 
-def _encoding(sample: bytes, path: Path) -> str:
+def decoded(content: bytes, encoding: str) -> str:
+    return as_text(io.BytesIO(content), encoding).read()
+
+
+def encoding_of(sample: bytes, path: Path, words: Sequence[str] = ()) -> str:
+    """The likeliest encoding in which the start of a file holds most of these words."""
+    foreign = [word for word in words if not word.isascii()]
+    return max(
+        encodings(sample, path),
+        key=lambda name: sum(has_word(decoded(sample, name), word) for word in foreign),
+    )
+
+
+def has_word(text: str, word: str) -> bool:
+    return re.search(rf"(?<!\w){re.escape(word)}(?!\w)", text, re.IGNORECASE) is not None
+
+
+def if_garbled(*texts: str) -> str:
+    """What to add to a message that quotes these from a file."""
+    if all(text.isascii() for text in texts):
+        return ""
+    return " If a name looks garbled, the file's encoding is unsure: save it as UTF-8."
+
+
+def encodings(sample: bytes, path: Path) -> list[str]:
+    """Those that a file which starts so may be in, the likeliest first."""
     for mark, encoding in _MARKS.items():
         if sample.startswith(mark):
-            return encoding
+            return [encoding]
     for marks, what in _NOT_TEXT.items():
         if sample.startswith(marks):
             raise InputError(f"{path} is {what}.")
@@ -73,22 +98,21 @@ def _encoding(sample: bytes, path: Path) -> str:
         # In UTF-16, every other byte of digits and Latin letters is zero.
         even, odd = sample[::2].count(0), sample[1::2].count(0)
         if max(even, odd) > len(sample) / 4 and min(even, odd) < len(sample) / 50:
-            return "utf-16-be" if even > odd else "utf-16-le"
+            return ["utf-16-be" if even > odd else "utf-16-le"]
         raise InputError(f"{path} is not a text file. Save it as plain text.")
     try:
         codecs.getincrementaldecoder("utf-8")().decode(sample)
     except UnicodeDecodeError:
-        return _code_page(sample)
-    return "utf-8"
+        return list(dict.fromkeys([_code_page(sample), *_LATIN, *_OTHER_SCRIPTS]))
+    return ["utf-8"]
 
 
 def _code_page(sample: bytes) -> str:
     """A guess that can only garble names and comments: all these pages write numbers alike."""
     from charset_normalizer import from_bytes
 
-    matches = from_bytes(sample, cp_isolation=_CODE_PAGES)
-    best = matches.best()
-    # A few accents cannot tell the Latin pages apart, and the Western one is the most common.
-    if best is None or any("cp1252" in match.could_be_from_charset for match in matches):
-        return "cp1252"
-    return best.encoding
+    # Accents stand alone among plain letters, and are too few to tell the Latin pages apart.
+    if not re.search(rb"[\x80-\xff]{3}|([\x80-\xff].){3}", sample):
+        return _LATIN[0]
+    best = from_bytes(sample, cp_isolation=[*_LATIN, *_OTHER_SCRIPTS]).best()
+    return best.encoding if best else _LATIN[0]

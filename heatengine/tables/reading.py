@@ -1,5 +1,6 @@
 """Gives a file to the format that recognises it, or else reads it as plain text."""
 
+from collections.abc import Sequence
 from importlib import import_module
 from os import PathLike
 from pathlib import Path
@@ -15,11 +16,17 @@ MAX_ROWS = 20_000_000
 
 
 def read_columns(
-    path: str | PathLike[str], max_rows: int = MAX_ROWS, max_bytes: int = MAX_BYTES
+    path: str | PathLike[str],
+    max_rows: int = MAX_ROWS,
+    max_bytes: int = MAX_BYTES,
+    words: Sequence[str] = (),
 ) -> Columns:
-    """The numbers in a file, or an InputError that names the line which prevents reading them."""
+    """The numbers in a file, or an InputError that names the line which prevents reading them.
+
+    `words` are names expected in it, which settle its encoding if that is in doubt.
+    """
     with open_binary(Path(path), max_bytes) as file:
-        source = Source(Path(path), file, max_rows)
+        source = Source(Path(path), file, max_rows, words)
         for module in iter_modules(formats.__path__, f"{formats.__name__}."):
             if (reader := import_module(module.name)).recognises(source):
                 return reader.read(source)

@@ -3,9 +3,10 @@
 import csv
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from io import BytesIO
+from dataclasses import replace
+from functools import cached_property
 from itertools import chain
 from pathlib import Path
 from typing import BinaryIO, TextIO
@@ -16,7 +17,7 @@ from heatengine.errors import InputError
 from heatengine.tables import dialect
 from heatengine.tables.columns import Array, Columns, Index
 from heatengine.tables.dialect import Dialect
-from heatengine.tables.encoding import SAMPLE_BYTES, as_text
+from heatengine.tables.encoding import SAMPLE_BYTES, as_text, decoded, encoding_of
 
 MAX_NUMBERS = 400_000_000
 
@@ -28,33 +29,45 @@ _MAX_LINE = 1 << 24
 class Source:
     """An open file, with its first bytes in `start` and, if it is text, decoded in `opening`."""
 
-    def __init__(self, path: Path, file: BinaryIO, max_rows: int) -> None:
-        self.path, self.file, self.max_rows = path, file, max_rows
+    def __init__(self, path: Path, file: BinaryIO, max_rows: int, words: Sequence[str]) -> None:
+        self.path, self.file, self.max_rows, self.words = path, file, max_rows, words
         self.start, self.opening = file.read(SAMPLE_BYTES), ""
         file.seek(0)
         with suppress(InputError):
-            self.opening = as_text(BytesIO(self.start), path).read()
+            self.opening = decoded(self.start, self.encoding).replace("\xa0", " ")
+
+    @cached_property
+    def encoding(self) -> str:
+        """An InputError says what the file is instead, if it is not text."""
+        return encoding_of(self.start, self.path, self.words)
 
 
-def read_text(source: Source) -> Columns:
-    """The table in a text file, in whatever dialect it is written."""
+def not_one_dimensional(source: Source, dimensions: int) -> InputError:
+    return InputError(
+        f"{source.path} holds a {dimensions}-D surface, but an engine has one coordinate. "
+        "Project the surface onto that coordinate, or cut it along it, and save the profile."
+    )
+
+
+def read_text(source: Source, skip: re.Pattern[str] | None = None) -> Columns:
+    """The table in a text file of any dialect, less the lines that `skip` matches."""
     try:
-        with as_text(source.file, source.path) as stream:
-            return _read_text(stream, source.path, source.max_rows)
+        with as_text(source.file, source.encoding) as stream:
+            return _read_text(_chunks(stream, source.path, skip), source.path, source.max_rows)
     except csv.Error as error:
         raise InputError(f"{source.path} is not a table: {error}. Check its quotes.") from None
 
 
-def _chunks(stream: TextIO, path: Path) -> Iterator[list[str]]:
+def _chunks(stream: TextIO, path: Path, skip: re.Pattern[str] | None) -> Iterator[list[str]]:
     while text := stream.read(_CHUNK_CHARACTERS):
         rest = stream.readline(_MAX_LINE)
         if len(rest) == _MAX_LINE:
             raise InputError(f"{path} has a line of over {_MAX_LINE:,} characters. Is it a table?")
-        yield (text + rest).removesuffix("\n").split("\n")
+        text = (text + rest).removesuffix("\n")
+        yield (skip.sub("", text) if skip else text).split("\n")
 
 
-def _read_text(stream: TextIO, path: Path, max_rows: int) -> Columns:
-    chunks = _chunks(stream, path)
+def _read_text(chunks: Iterator[list[str]], path: Path, max_rows: int) -> Columns:
     opening: list[str] = []
     head: list[dialect.Line] = []
     for chunk in chunks:
@@ -79,7 +92,22 @@ def _read_text(stream: TextIO, path: Path, max_rows: int) -> Columns:
             raise InputError(f"{path} has more than {most_rows:,} rows, the limit. Thin it out.")
     comments = tuple(filter(dialect.is_comment, opening[: form.first_line - 1]))
     names = form.header or _names_in_comments(comments, form)
-    return Columns(np.concatenate(blocks), names, np.concatenate(lines), comments, form.text)
+    table = Columns(np.concatenate(blocks), names, np.concatenate(lines), comments, form.text)
+    return replace(table, notes=tuple(_numbers_above(head, form, table)))
+
+
+def _numbers_above(head: list[dialect.Line], form: Dialect, table: Columns) -> Iterator[str]:
+    """A note on any line above the data that could be taken for one of them."""
+    above = [(line, text) for line, text in head if line < form.first_line]
+    rows = [line for line, text in above if dialect.is_all_numbers(text)]
+    named_by_number = any(dialect.number(name) is not None for name in form.header)
+    if named_by_number and not table.has_known_name():
+        yield f"Line {above[-1][0]}, {above[-1][1].strip()[:40]!r}, is taken to name the columns."
+    elif rows:
+        yield (
+            f"The table is taken to start at line {form.first_line}, and the numbers above it, "
+            f"from line {rows[0]} on, to be a preamble."
+        )
 
 
 def _refuse_ambiguous_commas(form: Dialect, path: Path) -> None:

@@ -339,3 +339,36 @@ def test_an_empty_cell_of_a_walker_is_refused_by_its_line(tmp_path):
     (tmp_path / "x.csv").write_text("t,x1,x2\n0,0.1,0.2\n0.1,0.3,\n0.2,0.1,0.5\n0.3,0.2,0.1\n")
     with pytest.raises(InputError, match="Line 3: column 3 is nan or empty"):
         read_data(tmp_path / "x.csv", 1.0)
+
+
+@pytest.mark.parametrize("frames", [400, 4000])
+def test_an_unloaded_run_is_told_of_the_default_load_and_not_of_its_step(frames):
+    paths = np.random.default_rng(4).normal(0, np.sqrt(2 * 0.02), (frames, 400)).cumsum(axis=0)
+    result = tr.check(tr.Engine(potential=0, temperature=1), paths, dt=0.02)
+    assert result.verdict == "disagree"
+    assert "at the default load, 0.25" in result.diagnosis
+    assert "give --load 0" in str(result.notes) and "step" not in str(result.notes)
+    assert any("load 0.25 (default)" in note for note in result.summary().notes)
+    stated = tr.check(tr.Engine(potential=0, temperature=1, load=0.25), paths, dt=0.02)
+    assert "default" not in str(stated)
+
+
+def test_the_default_load_is_not_blamed_for_weak_noise():
+    steps = np.random.default_rng(4).normal(-0.25 * 0.004, np.sqrt(0.004), (1000, 400))
+    notes = " ".join(tr.check(tr.Engine(0, 1), steps.cumsum(axis=0), dt=0.004).notes)
+    assert "the 2 in the noise" in notes and "never set" in notes and "--load 0" not in notes
+
+
+def test_a_bias_and_a_lost_walker_are_left_out_and_named(tmp_path):
+    rows = "".join(f"{t / 10} {t % 3 / 7} {t % 2} nan\n" for t in range(9))
+    (tmp_path / "COLVAR").write_text(f"#! FIELDS time phi metad.bias psi\n{rows}")
+    data = read_data(tmp_path / "COLVAR", 1.0)
+    assert data.positions.shape == (9, 1)
+    assert "'psi'" in data.notes[0] and "metad.bias" in data.notes[1]
+
+
+def test_a_profile_is_not_taken_for_trajectories(tmp_path):
+    rows = "".join(f"{i + 1} {i + 0.5} {50 + i % 2} {300 + i % 3}\n" for i in range(9))
+    (tmp_path / "profile").write_text(f"# Chunk Coord1 Ncount temp\n{rows}")
+    with pytest.raises(InputError, match="a profile along x"):
+        read_data(tmp_path / "profile", 1.0, dt=0.1)

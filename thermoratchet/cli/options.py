@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import tomllib
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import make_dataclass
 from pathlib import Path
@@ -63,8 +64,13 @@ Set = Annotated[
 ]
 
 
-def parse_settings(given: list[str] | None) -> dict[str, Any]:
-    """The values of --set by dotted key. The name of a table starts from the working directory."""
+def parse_settings(
+    given: list[str] | None, known: Callable[[str], str] | None = None
+) -> dict[str, Any]:
+    """The values of --set by dotted key. The name of a table starts from the working directory.
+
+    `known` spells and checks each key, for a command that has more keys than the engine's.
+    """
     from heatengine.overrides import known_key
 
     settings: dict[str, Any] = {}
@@ -72,7 +78,7 @@ def parse_settings(given: list[str] | None) -> dict[str, Any]:
         spelling, _, text = (part.strip() for part in setting.partition("="))
         if not text:
             raise InputError(f"--set has {setting!r}, but it takes KEY=VALUE, as in load=0.")
-        if (key := known_key(spelling)) in settings:
+        if (key := (known or known_key)(spelling)) in settings:
             raise InputError(f"--set gives {key} twice. Keep one.")
         section, _, name = key.rpartition(".")
         is_text = section != "parameters" and name in ("formula", "file")

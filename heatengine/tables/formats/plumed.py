@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from heatengine.errors import InputError
 from heatengine.tables.columns import Columns
-from heatengine.tables.text import Source, read_text
+from heatengine.tables.text import Source, not_one_dimensional, read_text
 
 
 def recognises(source: Source) -> bool:
@@ -19,9 +19,12 @@ def read(source: Source) -> Columns:
     fields = (tuple(words[2:]) for words in header if words[:2] == ["#!", "FIELDS"])
     names = next((names for names in fields if len(names) == table.width), table.names)
     stated = {words[2]: words[3] for words in header if words[:2] == ["#!", "SET"] and words[3:]}
+    axes = [name for name in names if stated.keys() & {f"nbins_{name}", f"periodic_{name}"}]
+    if len(axes) > 1:
+        raise not_one_dimensional(source, len(axes))
     periodic = [name for name in names if stated.get(f"periodic_{name}", "").lower() == "true"]
     periods = {names.index(name): _period(name, stated, source) for name in periodic}
-    return replace(table, names=names, periods=periods)
+    return replace(table, names=names, periods=periods, axis=names.index(axes[0]) if axes else None)
 
 
 def _period(name: str, stated: dict[str, str], source: Source) -> float:

@@ -15,5 +15,5 @@ def recognises(source: Source) -> bool:
 
 def read(source: Source) -> Columns:
     table = read_text(source)
-    names = ("", *_LEGEND.findall("\n".join(table.comments)))
+    names = ("abscissa", *_LEGEND.findall("\n".join(table.comments)))
     return replace(table, names=names) if len(names) == table.width else table
