@@ -34,8 +34,10 @@ def guess_x(table: Columns, value: int | None, source: str) -> tuple[int, str]:
     counter = f"column {table.title(first)}"
     rivals = [i for i in rest if _is_sorted(table, i) and not table.is_other_quantity(i)]
     for i in rivals:
-        if _is_coordinate(table, i) or even_step(table.values[:, i]):
+        numbers = table.values[:, i]
+        if _is_coordinate(table, i) or not np.isfinite(numbers).all() or even_step(numbers):
             return i, f"x is column {table.title(i)}, since {counter} numbers the rows. {_SET_IT}"
+    rivals += table.with_units()
     if rivals:
         raise InputError(
             f"{source}: {counter} may be x, or may only number the rows, with x in column "
@@ -81,6 +83,7 @@ def _may_number_rows(table: Columns, column: int) -> bool:
 
 
 def _is_sorted(table: Columns, column: int) -> bool:
-    """Whether it runs one way, as x does, repeating itself only for a few jumps."""
-    steps = np.sign(np.diff(table.values[:, column]))
-    return bool(0.5 * len(steps) < abs(steps.sum()) == np.count_nonzero(steps))
+    """Whether it runs one way, as x does, but for a few jumps or bad cells."""
+    numbers = table.values[:, column]
+    steps = np.sign(np.diff(numbers[np.isfinite(numbers)]))
+    return bool(abs(steps.sum()) > max(0.5 * len(steps), 0.7 * np.count_nonzero(steps)))

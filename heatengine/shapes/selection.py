@@ -1,6 +1,5 @@
 """Picks x and the value from the columns of a file, and asks when there is a real choice."""
 
-import re
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -93,11 +92,7 @@ def _guess_value(table: Columns, x: int, source: str) -> int:
     likely = [
         i for i in columns if table.names[i] not in derivatives and not is_idle_coordinate(table, i)
     ]
-    # Cells such as "300 K" may be what the user means, so their column is not passed over.
-    with_units = [
-        i for i, cell in table.text.items() if re.match(r"[-+]?[\d.,]+\s*[^-\d/:.]", cell)
-    ]
-    choices = sorted((likely or columns) + with_units)
+    choices = sorted((likely or columns) + table.with_units())
     if len(choices) > 1:
         example = table.names[choices[0]] or choices[0] + 1
         raise InputError(

@@ -29,7 +29,14 @@ class Shape:
                 vars(self)[item.name] = check(self.prefix + item.name, getattr(self, item.name))
 
     def written_as(self, keys: Mapping[str, Any] | None) -> Self:
-        """An equal shape that remembers these keys."""
+        """An equal shape that remembers what it was made from.
+
+        Args:
+            keys: Those of its section in an engine file, or None to forget them.
+
+        Returns:
+            The copy.
+        """
         shape = copy(self)
         vars(shape).update(vars(self), written=keys)
         return shape

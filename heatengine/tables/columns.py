@@ -92,6 +92,10 @@ class Columns:
         """The columns that hold any number."""
         return [i for i in range(self.width) if not np.isnan(self.values[:, i]).all()]
 
+    def with_units(self) -> list[int]:
+        """The columns of cells such as "300 K", which may be what the user means."""
+        return [i for i, cell in self.text.items() if re.match(r"[-+]?[\d.,]+\s*[^-\d/:.]", cell)]
+
     def only(self, columns: list[int]) -> Columns:
         """The table of these columns, with their names and lines."""
         together = columns == list(range(columns[0], columns[-1] + 1))  # a slice spares a copy

@@ -66,7 +66,7 @@ def split(line: str, delimiter: str | None) -> list[str]:
 class Dialect:
     delimiter: str | None
     width: int
-    """Columns up to the last that holds anything."""
+    """Columns up to the last that holds anything or has a name."""
     numeric: tuple[int, ...]
     text: dict[int, str]
     """A sample cell of each column that holds no numbers."""
@@ -95,6 +95,8 @@ def detect(head: Sequence[Line]) -> Dialect | None:
     width = max(filled) + 1
     start = _first_row(rows, numeric, width, usual)
     above = [line for _, line in head[:start]]
+    if start and len(names := rows[start - 1]) == usual and all(names[i] for i in numeric[1:]):
+        width = max([width, *(i + 1 for i, name in enumerate(names) if name)])
     return Dialect(
         delimiter,
         width,
@@ -124,6 +126,8 @@ def _delimiter(lines: Sequence[str]) -> str | None:
                 widths[len(cells)] += 1
         return round(purity, 6), -len(widths)
 
+    if lines and all(re.search(r'\d"?;\s*"?[-+\d]', line) for line in lines[-5:]):
+        return ";"  # however odd the numbers between them are
     present = [mark for mark in ";\t,|" if any(mark in line for line in lines)]
     return max([*present, None], key=score)
 

@@ -164,7 +164,7 @@ def _parse_clean(chunk: list[str], form: Dialect) -> Array | None:
 def _parse_row(text: str, form: Dialect, path: Path, line: int) -> list[float]:
     cells = dialect.split(text, form.delimiter)
     # After a tab or a semicolon, spreadsheets may leave out the empty cells that end a row.
-    short = len(cells) < form.width and form.delimiter not in ("\t", ";")
+    short = len(cells) <= max(*form.numeric, *form.text, 0) and form.delimiter not in ("\t", ";")
     if short or any(cells[form.width :]):
         raise InputError(
             f"{path}, line {line}: {text.strip()[:60]!r} has {len(cells)} cell(s), but other rows "

@@ -367,6 +367,12 @@ def test_a_bias_and_a_lost_walker_are_left_out_and_named(tmp_path):
     assert "'psi'" in data.notes[0] and "metad.bias" in data.notes[1]
 
 
+def test_a_last_walker_with_only_empty_cells_is_named(tmp_path):
+    frame = pd.DataFrame({"t": np.arange(9) / 10, "a": np.arange(9) % 3 / 7, "b": np.nan})
+    frame.to_csv(tmp_path / "x.csv", index=False)
+    assert "Column 3 ('b') is all nan or empty" in read_data(tmp_path / "x.csv", 1.0).notes[0]
+
+
 def test_a_profile_is_not_taken_for_trajectories(tmp_path):
     rows = "".join(f"{i + 1} {i + 0.5} {50 + i % 2} {300 + i % 3}\n" for i in range(9))
     (tmp_path / "profile").write_text(f"# Chunk Coord1 Ncount temp\n{rows}")

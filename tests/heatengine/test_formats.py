@@ -151,6 +151,8 @@ GRID = np.repeat([0, 1, 2], 3), np.tile([0, 1, 2], 3)
         (CHUNKS + block().replace("\n7 1.625", "\n#") + block(), "line 3: .* 19 chunks"),
         ("# 1\n# -180 15 24 1\n" + rows(ANGLES, 1), "not that far apart"),
         ("index T\n" + rows(np.arange(20), T), "only numbers the rows"),
+        ("k where heat\n" + rows(np.arange(20), np.where(Z > 0.2, Z, np.nan), T), "line 2: x is"),
+        ("x;T\n-0,5;993,2\n0,5;1.027,8\n1,5;1.127,8\n", "line 3: '1.027,8'"),
         ("site depth heat\n" + rows(np.arange(20), Z**2, T), "Say which with x_column"),
     ],
     ids=lambda value: value[:20],
