@@ -6,6 +6,7 @@ import reprlib
 import unicodedata
 from collections.abc import Callable, Collection, Iterable
 from difflib import get_close_matches
+from functools import lru_cache
 from numbers import Integral, Real
 
 from heatengine.errors import InputError
@@ -82,6 +83,7 @@ def whole_number(name: str, value: float, least: int, most: int) -> int:
     return int(value)
 
 
+@lru_cache(maxsize=1024)  # a sweep spells the same keys at every point
 def plain_name(text: str) -> str:
     """A name without case, accents or variety in its dashes: 'Anti Itô' is 'anti-ito'."""
     letters = unicodedata.normalize("NFKD", text.casefold())

@@ -48,8 +48,10 @@ class Engine(EngineFields):
 
     def __post_init__(self) -> None:
         kept = vars(self)
-        unset = {name for name, own in declared(self).items() if _is_unset(kept[name], own)}
+        unset = set()
         for name, own in declared(self).items():
+            if kept[name] is own or kept[name] is None:
+                unset.add(name)
             given = own.default if kept[name] is own else kept[name]
             kept[name] = own.check(name, given) if own.check else ROLES[name].shape(given)
         kept.update(roles.bound(shapes_of(self), self.parameters))
@@ -223,10 +225,6 @@ class Engine(EngineFields):
 Engine.__signature__ = Signature(  # type: ignore[attr-defined]
     [Parameter(n, Parameter.POSITIONAL_OR_KEYWORD, default=f.default) for n, f in FIELDS.items()]
 )
-
-
-def _is_unset(given: object, declaration: object) -> bool:
-    return given is declaration or given is None
 
 
 @cache

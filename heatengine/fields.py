@@ -8,7 +8,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
-from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
+from functools import cache
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar, cast
 
 from heatengine import conventions
 from heatengine.checks import finite, optional, positive
@@ -105,12 +106,17 @@ class EngineFields:
         """`Engine` checks what was given, and makes the curves from it."""
 
 
-def declared(engine: Any) -> dict[str, Field[Any, Any]]:
-    """The fields of an engine or of its class, by name."""
-    return {item.name: item.default for item in fields(engine) if isinstance(item.default, Field)}
+def declared(engine: object) -> dict[str, Field[Any, Any]]:
+    """The fields of an engine, by name."""
+    return _declared_in(cast(Any, type(engine)))
 
 
-FIELDS = declared(EngineFields)
+@cache
+def _declared_in(kind: Any) -> dict[str, Field[Any, Any]]:
+    return {item.name: item.default for item in fields(kind) if isinstance(item.default, Field)}
+
+
+FIELDS = _declared_in(cast(Any, EngineFields))
 
 ALWAYS_SAVED = ("length", "friction", "boltzmann", "load", "convention", "potential", "temperature")
 """Any other is saved only if it is not at its default, so that stored documents stay equal."""

@@ -60,7 +60,9 @@ def about_the_load(
     start = f"The load was never set, so the model has the default, {load:g}."
     off, off_unloaded = set(shown(checks, z)) - {"convention"}, set(shown(unloaded, z))
     if not off - off_unloaded:
-        return [*advice, f"{start} Make sure that your run has it too."]
+        # A wrong convention explains a density by itself.
+        explained = "convention" in shown(checks, z) and off <= {"density"}
+        return advice if explained else [*advice, f"{start} Make sure that your run has it too."]
     cured = " and the ".join(LABELS[name] for name in checks if name in off - off_unloaded)
     note = f"{start} Without a load the {cured} would fit: if your run has none, give --load 0."
     # Advice on the step would mislead if the load explains everything.

@@ -1,7 +1,6 @@
 """What potentials and temperature profiles have in common."""
 
 from collections.abc import Callable, Mapping
-from copy import copy
 from dataclasses import dataclass, field, fields
 from typing import Any, ClassVar, Self
 
@@ -37,7 +36,7 @@ class Shape:
         Returns:
             The copy.
         """
-        shape = copy(self)
+        shape = object.__new__(type(self))
         vars(shape).update(vars(self), written=keys)
         return shape
 

@@ -126,7 +126,7 @@ def _delimiter(lines: Sequence[str]) -> str | None:
                 widths[len(cells)] += 1
         return round(purity, 6), -len(widths)
 
-    if lines and all(re.search(r'\d"?;\s*"?[-+\d]', line) for line in lines[-5:]):
+    if lines[1:] and all(re.search(r'\d"?;\s*"?[-+\d]', line) for line in lines[1:][-5:]):
         return ";"  # however odd the numbers between them are
     present = [mark for mark in ";\t,|" if any(mark in line for line in lines)]
     return max([*present, None], key=score)
