@@ -23,9 +23,8 @@ def draw_optimum(optimum: Optimum) -> Figure:
     over = optimum.problem.over
     panels: list[Callable[[Axes], None]] = [partial(_draw_design, optimum)]
     if "temperature" in over:
-        panels.append(
-            partial(_draw_gradient, temperature_gradient(optimum.engine, optimum.objective))
-        )
+        gradient = temperature_gradient(optimum.engine, optimum.objective)
+        panels.append(partial(_draw_gradient, gradient))
     panels += [partial(_draw_scan, optimum, name) for name in over if name != "temperature"]
     if isinstance(optimum, ValidatedOptimum) and optimum.validation.neighbours:
         panels.append(partial(_draw_neighbours, optimum.validation))

@@ -12,7 +12,6 @@ class Candidate:
     residual: float
     converged: bool
     notes: tuple[str, ...] = ()
-    penalty: float = 0.0  # ∫(∂ ln T/∂x)² dx, where the problem has a smoothness
 
 
 def objective_value(solution: Solution, objective: str) -> float:

@@ -51,22 +51,24 @@ def from_field(problem: Problem, field: Field) -> Engine:
     return _engine(problem, s, np.clip(values, problem.cold, problem.hot), field.scalars)
 
 
-def profile_rows(engine: Engine, points: int = 200) -> tuple[Array, Array]:
+def profile_rows(engine: Engine) -> tuple[Array, Array]:
     """x and T(x) in the user's units, with x repeated at a jump."""
     section = engine.to_dict()["temperature"]
     if "x" in section and section.get("scale", 1) == 1:
         x = np.array(section["x"], dtype=float)
         if x[0] == 0 and x[-1] == engine.length:
             return x, np.array(section["values"], dtype=float)
-    s, energy = engine.thermal_energy.trace(points)
+    s, energy = engine.thermal_energy.trace(200)
     return s * engine.length, energy / engine.boltzmann
 
 
-def roughness(engine: Engine) -> float:
-    """∫(∂ ln T/∂x)² dx from 0 to L, exactly, for a table without jumps."""
+def penalty(problem: Problem, engine: Engine) -> float:
+    """The smoothness times ∫(∂ ln T/∂x)² dx from 0 to L, exactly, for a table without jumps."""
+    if not problem.smoothness:
+        return 0.0
     x, values = profile_rows(engine)
     rise = np.diff(values)
-    return float(np.sum(rise / values[1:] * rise / values[:-1] / np.diff(x)))
+    return problem.smoothness * float(np.sum(rise / values[1:] * rise / values[:-1] / np.diff(x)))
 
 
 def _corners(s: Array, values: Array, straight: float) -> NDArray[np.intp]:

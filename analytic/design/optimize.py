@@ -6,12 +6,12 @@ from dataclasses import replace
 from analytic.design.balance import barrier_balance, cycle_efficiency
 from analytic.design.candidate import Candidate, objective_value
 from analytic.design.compensation import Compensation, best_compensation
-from analytic.design.curves import profile_rows
+from analytic.design.curves import penalty, profile_rows
 from analytic.design.notes import at_stall, design_notes, input_notes
 from analytic.design.optimum import Optimum, ProfileRows
 from analytic.design.problem import FEWEST_CELLS, MOST_CELLS, OBJECTIVES, VARIABLES, Problem
 from analytic.design.scalars import best_scalars
-from analytic.design.search import best_profile, require_forward
+from analytic.design.search import best_profile
 from analytic.overdamped.stationary import Solution, solve
 from heatengine.checks import known_name, real, whole_number
 from heatengine.engine import Engine
@@ -74,9 +74,8 @@ def optimize(
         found = best_scalars(problem)
 
     solution = solve(found.engine)
-    require_forward(problem, solution.affinity)
     value = objective_value(solution, problem.objective)
-    penalised = value - problem.smoothness * found.penalty
+    penalised = value - penalty(problem, found.engine)
     _require_meaningful(problem, solution, penalised)
     working = not at_stall(solution) and found.engine.load > 0
     notes = [*design_notes(problem, solution), *input_notes(problem, engine, found.engine)]
@@ -124,6 +123,13 @@ def _matches(problem: Problem, compensation: Compensation, found: Candidate) -> 
 
 
 def _require_meaningful(problem: Problem, solution: Solution, penalised: float) -> None:
+    if problem.forward_only and solution.affinity < -1e-9:
+        raise InputError(
+            f"No admissible design was found that runs forwards against a load of "
+            f"{problem.engine.load:g}: the search ended at affinity {solution.affinity:.3g}. "
+            "Lower the load, raise the barrier, widen the temperature bounds, or leave out "
+            "forward only."
+        )
     if problem.objective in ("efficiency", "shannon-entropy"):
         return
     name = in_words(problem.objective)

@@ -10,7 +10,6 @@ from analytic.design.field import Field, GridSearch
 from analytic.design.problem import TOLERANCE, Problem
 from analytic.design.steps import Steps, SwitchSearch
 from analytic.overdamped.stationary import solve
-from heatengine.errors import InputError
 from heatengine.results import Progress
 from heatengine.shapes.curve import Array
 
@@ -23,7 +22,7 @@ _MOST_SWITCHES = 32
 def best_profile(problem: Problem, progress: Progress) -> Candidate:
     progress(0.0, "scanning hot and cold bands")
     coarse = SwitchSearch(problem, _COARSE_CELLS)
-    scalars = _starting_scalars(problem, coarse)
+    scalars = _starting_scalars(problem, coarse.grid)
     band = coarse.best_band(scalars)
     field = _best_field(problem, _starts(problem, band, scalars), progress)
     if problem.smoothness or problem.objective == "shannon-entropy":
@@ -32,11 +31,10 @@ def best_profile(problem: Problem, progress: Progress) -> Candidate:
     return _simplest(problem, field, band)
 
 
-def _starting_scalars(problem: Problem, switching: SwitchSearch) -> Array:
+def _starting_scalars(problem: Problem, edges: Array) -> Array:
     """A barrier and load at which the plainest engine runs forwards, to start from."""
-    edges = switching.grid
     width, rise = np.diff(edges), np.diff(problem.shape(edges))
-    y = _plain_engine(problem, edges).y
+    y = _plain_profile(problem, edges)
     stall = -float(rise @ np.exp(-y)) / float(width @ np.exp(-y))
     barrier, load = problem.scalars
     if "barrier" in problem.over:
@@ -47,16 +45,16 @@ def _starting_scalars(problem: Problem, switching: SwitchSearch) -> Array:
     return np.clip([barrier, load], *problem.limits)
 
 
-def _plain_engine(problem: Problem, edges: Array) -> Field:
+def _plain_profile(problem: Problem, edges: Array) -> Array:
     """Hot wherever the potential climbs, and cold wherever it falls."""
     uphill = np.diff(problem.shape(edges)) > 0
-    return Field(edges, np.where(uphill, 0.0, problem.floor), problem.scalars)
+    return np.where(uphill, 0.0, problem.floor)
 
 
 def _starts(problem: Problem, band: Steps, scalars: Array) -> list[Field]:
     edges = problem.edges(problem.cells)
     s, floor = (edges[1:] + edges[:-1]) / 2, problem.floor
-    plain = _plain_engine(problem, edges).y
+    plain = _plain_profile(problem, edges)
     shape = problem.shape(s)
     profiles = [
         band.at(s),
@@ -119,8 +117,7 @@ def _as_curve(problem: Problem, field: Field) -> Candidate:
         margin = max(margin, field.affinity) - 1.5 * affinity + TOLERANCE
         field = GridSearch(problem, problem.cells, margin).climb(field, 3000)
         engine = curves.from_field(problem, field)
-    penalty = curves.roughness(engine) if problem.smoothness else 0.0
-    return Candidate(engine, field.residual, field.residual < TOLERANCE, penalty=penalty)
+    return Candidate(engine, field.residual, field.residual < TOLERANCE)
 
 
 def _simplest(problem: Problem, field: Field, band: Steps) -> Candidate:
@@ -164,12 +161,3 @@ def _simplest(problem: Problem, field: Field, band: Steps) -> Candidate:
     return Candidate(
         curves.from_steps(problem, chosen), residual, residual < TOLERANCE, tuple(notes)
     )
-
-
-def require_forward(problem: Problem, affinity: float) -> None:
-    if problem.forward_only and affinity < -1e-9:
-        raise InputError(
-            f"No admissible design was found that runs forwards against a load of "
-            f"{problem.engine.load:g}: the search ended at affinity {affinity:.3g}. Lower the "
-            "load, raise the barrier, widen the temperature bounds, or leave out forward only."
-        )

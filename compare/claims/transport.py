@@ -98,9 +98,8 @@ def current_optimum_convention(simulator: Simulator) -> Iterator[Observation]:
         yield above(quantity, _gain(paper_engine(hot=hot, a=a)), _CLEARLY_MORE)
     step = paper_engine(hot=100, a=0.5)
     best = optimize(step, "current", cells=_CELLS)
-    yield above(
-        "J optimum/J step, a = 0.5, hot 100", best.value / best.starting_value, _CLEARLY_MORE
-    )
+    gain = best.value / best.starting_value
+    yield above("J optimum/J step, a = 0.5, hot 100", gain, _CLEARLY_MORE)
     runs = (simulator.run(engine, bins=1, dt=2e-6, time=0.1) for engine in (best.engine, step))
     yield simulated_excess("J there, optimum less step, at dt = 2e-6", *(r.current for r in runs))
 

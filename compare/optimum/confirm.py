@@ -1,12 +1,11 @@
 """Confirm an optimum by simulation: theory holds there, and no neighbour does better."""
 
-from __future__ import annotations
-
 import math
 import time
+from itertools import count
 
 from analytic.design.candidate import objective_scale, objective_value
-from analytic.design.curves import roughness
+from analytic.design.curves import penalty
 from analytic.design.problem import Problem
 from analytic.overdamped.stationary import Solution, solve
 from compare.checks import Check
@@ -115,24 +114,17 @@ class _Comparisons:
         self._thresholds = [
             threshold(family, attempt + 1, GROUPS - 1) for attempt in range(_ATTEMPTS)
         ]
-        self._seed, self._runs = seed, 0
-
-    def _next_seed(self) -> int:
-        self._runs += 1
-        return derive_seed(self._seed, self._runs)
+        self._seeds = (derive_seed(seed, run) for run in count(1))
 
     def _exact(self, engine: Engine) -> float:
         return objective_value(solve(engine), self.problem.objective)
-
-    def _penalty(self, engine: Engine) -> float:
-        return self.problem.smoothness * roughness(engine) if self.problem.smoothness else 0.0
 
     def own_value(self) -> Check:
         exact = self._exact(self.engine)
         check = Check(exact, None, None, Verdict.INCONCLUSIVE, self.allowed)
         for attempt, z in enumerate(self._thresholds):
             wanted = self.allowed / (2 * z) / 2**attempt
-            found = self.sampler.measure(self.engine, wanted, self._next_seed())
+            found = self.sampler.measure(self.engine, wanted, next(self._seeds))
             if found is None:
                 break
             verdict = judge(found.value - exact, found.error, self.allowed, z)
@@ -143,13 +135,13 @@ class _Comparisons:
 
     def gain(self, other: Engine, own: Check) -> Check:
         """One-sided: a neighbour may be as much worse as it likes."""
-        cost = self._penalty(other) - self._penalty(self.engine)
+        cost = penalty(self.problem, other) - penalty(self.problem, self.engine)
         exact = self._exact(other) - own.exact - cost
         check = Check(exact, None, None, Verdict.INCONCLUSIVE, self.allowed)
         for attempt, z in enumerate(self._thresholds):
             # Theory only sets the effort: a neighbour that is far behind needs few samples.
             wanted = max(self.allowed, abs(exact - self.allowed)) / (2 * z) / 2**attempt
-            found = self.sampler.measure(other, wanted, self._next_seed())
+            found = self.sampler.measure(other, wanted, next(self._seeds))
             if found is None or own.value is None or own.error is None:
                 break
             gain = Estimate(found.value - own.value - cost, math.hypot(found.error, own.error))
@@ -165,7 +157,7 @@ class _Comparisons:
         for name, side in (("current below stall", -1), ("current above stall", 1)):
             loaded = self.engine.replace(load=stall_force + side * _STALL_MARGIN * abs(stall_force))
             exact = solve(loaded).current
-            found = self.sampler.current(loaded, abs(exact) / (3 * z), self._next_seed())
+            found = self.sampler.current(loaded, abs(exact) / (3 * z), next(self._seeds))
             if found is None:
                 checks[name] = Check(exact, None, None, Verdict.INCONCLUSIVE)
             else:

@@ -1,7 +1,5 @@
 """What simulation says of an optimum, and its tables."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import Any
 

@@ -1,7 +1,5 @@
 """Admissible designs near a given one, for a simulation to try against it."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from analytic.design.curves import profile_rows, tabulated

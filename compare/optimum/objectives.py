@@ -1,13 +1,13 @@
 """Each design objective, measured by simulation."""
 
-from __future__ import annotations
-
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from analytic.overdamped.stationary import solve
 from compare.extrapolation import Runs
-from compare.measure import measure_quantity
+from compare.measure import measure_current, measure_quantity
 from compare.stall import efficiency_at, measure_stall
 from heatengine.engine import Engine
 from heatengine.errors import InputError
@@ -31,35 +31,25 @@ class ObjectiveSampler:
         affinity of one turn, which belong to the design and not to the motion.
         """
         if self.objective == "shannon-entropy":
-            return self._sample(engine, quantity=Runs.entropy, bins=_BINS, error=error, seed=seed)
+            entropy = partial(measure_quantity, quantity=Runs.entropy, bins=_BINS)
+            return self._sample(entropy, engine, error=error, seed=seed)
         solution = solve(engine)
         if self.objective == "efficiency":
             if abs(solution.efficiency) < 1e-9:  # no bracket of loads scales down to this
                 return None
             precision = min(error / abs(solution.efficiency), 0.005)
-            try:
-                stall = measure_stall(
-                    engine,
-                    precision=precision,
-                    max_seconds=self.max_seconds,
-                    seed=seed,
-                    threads=self.threads,
-                )
-            except InputError:
-                return None
-            return efficiency_at(engine, stall)
+            stall = self._sample(measure_stall, engine, precision=precision, seed=seed)
+            return stall and efficiency_at(engine, stall)
         per_turn = {"power": engine.load * engine.length, "entropy-production": solution.affinity}
         factor = per_turn.get(self.objective, 1.0)
         current = self.current(engine, error / max(abs(factor), 1e-300), seed)
         return current and Estimate(factor * current.value, abs(factor) * current.error)
 
     def current(self, engine: Engine, error: float, seed: int) -> Estimate | None:
-        return self._sample(engine, quantity=Runs.current, error=error, seed=seed)
+        return self._sample(measure_current, engine, error=error, seed=seed)
 
-    def _sample(self, engine: Engine, **options: Any) -> Estimate | None:
+    def _sample(self, run: Callable[..., Estimate], engine: Engine, **goal: Any) -> Estimate | None:
         try:
-            return measure_quantity(
-                engine, max_seconds=self.max_seconds, threads=self.threads, **options
-            )
+            return run(engine, max_seconds=self.max_seconds, threads=self.threads, **goal)
         except InputError:  # too slow to simulate, which makes the verdict inconclusive
             return None

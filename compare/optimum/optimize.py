@@ -1,7 +1,5 @@
 """`optimize`: find the best design, and confirm it by simulation if asked."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any

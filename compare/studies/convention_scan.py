@@ -1,8 +1,4 @@
-"""The numbers of a convention study: one engine solved, simulated and optimised at each a.
-
-Args:
-    name: An attribute of `Solution`, such as "current".
-"""
+"""The numbers of a convention study: one engine solved, simulated and optimised at each a."""
 
 import math
 from dataclasses import dataclass
@@ -53,9 +49,8 @@ class Design:
     def columns(self) -> dict[str, float]:
         if self.optimum is None:
             return {}
-        engine = self.optimum.engine
-        found = {"value": self.optimum.value, "barrier": engine.barrier, "load": engine.load}
-        return {column: found[key] for column, key in _DESIGN_COLUMNS[self.name].items()}
+        attributes = _DESIGN_COLUMNS[self.name]
+        return {column: getattr(self.optimum, name) for column, name in attributes.items()}
 
     def to_dict(self) -> dict[str, Any]:
         found = self.optimum.to_dict() if self.optimum else None

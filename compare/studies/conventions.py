@@ -63,13 +63,13 @@ def conventions(
     fixed = engine.frozen()
     values = sorted({*(k / (points - 1) for k in range(points)), *NAMED, engine.a})
     engines = {a: fixed.replace(convention=a) for a in values}
-    standard = [fixed.with_profile(name) for name in PROFILES]
+    standard = {name: fixed.with_profile(name) for name in PROFILES}
     study = ConventionStudy(
         engine=engine,
         solutions={a: solve(member, _BINS) for a, member in engines.items()},
         standard_currents={
             name: {a: solve(member.replace(convention=a)).current for a in values}
-            for name, member in zip(PROFILES, standard, strict=True)
+            for name, member in standard.items()
         },
         measurements=tuple(measurements(fixed, NAMED[::-1])),
         seed=seed,

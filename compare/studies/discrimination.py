@@ -38,7 +38,7 @@ def measurements(engine: Engine, conventions: tuple[float, ...]) -> list[Measure
     ]
 
 
-def _time_to_separate(expected: list[float], variances: list[float], scale: float) -> float:
+def _time_to_separate(expected: tuple[float, float], variances: list[float], scale: float) -> float:
     """The t at which a gap is SCORE × (σ₁ + σ₂)/√t."""
     gap = abs(expected[0] - expected[1])
     if gap <= _ROUNDING * scale:
@@ -48,12 +48,10 @@ def _time_to_separate(expected: list[float], variances: list[float], scale: floa
 
 
 def _by_current(one: Solution, other: Solution) -> Measurement:
-    expected = [one.current, other.current]
+    expected = (one.current, other.current)
     variances = [2 * side.diffusion / side.engine.length**2 for side in (one, other)]
     time = _time_to_separate(expected, variances, one.current_scale)
-    return Measurement(
-        (one.engine.a, other.engine.a), "current", None, (one.current, other.current), time
-    )
+    return Measurement((one.engine.a, other.engine.a), "current", None, expected, time)
 
 
 def _by_occupancy(one: Solution, other: Solution) -> Measurement:
@@ -62,12 +60,12 @@ def _by_occupancy(one: Solution, other: Solution) -> Measurement:
     excess = np.append(0, excess[:-1])
     start, stop = int(excess.argmin()), int(excess.argmax()) or _BINS
     inside = (np.arange(_BINS) - start) % _BINS < (stop - start) % _BINS
-    expected = [float(side.density.probability @ inside) for side in (one, other)]
+    expected = (float(one.density.probability @ inside), float(other.density.probability @ inside))
     variances = [MasterEquation.on_bins(side).occupancy_variance(inside) for side in (one, other)]
     return Measurement(
         (one.engine.a, other.engine.a),
         "occupancy",
         (float(one.density.edges[start]), float(one.density.edges[stop])),
-        (expected[0], expected[1]),
+        expected,
         _time_to_separate(expected, variances, 1.0),
     )

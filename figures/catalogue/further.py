@@ -38,10 +38,8 @@ def conventions(engine: Engine, sampler: Sampler) -> Chart:
     for name, member in profiles(engine).items():
         series = []
         for label, variant in _in_each_convention(member).items():
-            series += [
-                density_curve(label, variant),
-                *sampler.density(label, variant, name, bins=10),
-            ]
+            series.append(density_curve(label, variant))
+            series += sampler.density(label, variant, name, bins=10)
         panels.append(Panel(name, POSITION, DENSITY, series))
     drawn = (one for panel in panels for one in panel.series)
     points = if_simulated(drawn, ", with simulated histograms")
