@@ -39,6 +39,13 @@ def positive(name: str, value: object) -> float:
     return number
 
 
+def not_negative(name: str, value: object) -> float:
+    number = finite(name, value)
+    if number < 0:
+        raise InputError(f"{name} is {number:g}, but it must be 0 or more.")
+    return number
+
+
 def optional(check: Callable[[str, object], float]) -> Callable[[str, object], float | None]:
     """The same check, for a value that may be None."""
     return lambda name, value: None if value is None else check(name, value)

@@ -1,4 +1,4 @@
-"""The engine: a particle on a ring, in a potential, a temperature profile and under a load."""
+"""The engine: a particle in a potential, a temperature profile and under a load."""
 
 from __future__ import annotations
 
@@ -8,41 +8,62 @@ from functools import cache
 from inspect import Parameter, Signature
 from os import PathLike
 from pathlib import Path
-from typing import Any, cast
+from typing import Any, TypeVar, cast
 
-from heatengine import conventions
+from heatengine import conventions, support
 from heatengine.checks import unknown
 from heatengine.errors import InputError
 from heatengine.fields import ALWAYS_SAVED, FIELDS, EngineFields, declared
-from heatengine.overrides import changed_fields
+from heatengine.overrides import changed_fields, kept_extent
 from heatengine.shapes import roles
+from heatengine.shapes.curve import Array
 from heatengine.shapes.custom import Custom, Fixed
+from heatengine.shapes.domain import Domain, domain_of
+from heatengine.shapes.friction import friction_curve, varies
 from heatengine.shapes.roles import ROLES, shapes_of
 from heatengine.shapes.sections import Reader
 from heatengine.shapes.shape import Shape
 from heatengine.shapes.temperatures import Compensating, Profile
-from heatengine.wording import in_brief, notes
+from heatengine.wording import friction_in_brief, in_brief, notes
+
+Place = TypeVar("Place", float, Array)
+
+_DESCRIBED_APART = {*ROLES, "load", "convention", "friction_convention"}
+_DESCRIBED_APART |= {"boundary", "origin", "length"}
 
 
 class Engine(EngineFields):
-    """An overdamped particle on a ring. It is immutable, and any consistent units serve.
+    """A particle on a ring or between walls. It is immutable, and any consistent units serve.
 
-    In Itô form, γ dx = [−U′ + (1 − a) k_B T′] dt + √(2γ k_B T) dW, with U = potential + load·x.
+    With no mass, and in Itô form, γ dx = [−U′ + (1 − a)T′ − (1 − b)Tγ′/γ] dt + √(2γT) dW, where
+    U = potential + load·x and T stands for k_B T.
 
     Args:
         potential: A shape, the name of a built-in one, a plain function of x, or a number for a
-            flat one. It must be continuous and periodic.
+            flat one. It must be continuous, and on a ring periodic.
         temperature: The absolute temperature T(x), in any of the same forms. It may jump.
-        load: A constant force against the forward direction.
-        convention: "ito", "stratonovich", "anti-ito", or the number a from 0 to 1.
-        length: The length L of the ring. By default the period of its tables, or else 1.
-        friction: The friction coefficient γ.
+        load: A constant force against the forward direction. Between walls the default is 0.
+        convention: "physical" (a = 1, b = 0), or one for the whole noise (a = b): "ito",
+            "stratonovich", "anti-ito", or a number from 0 to 1.
+        length: The length L of the ring, or between the walls. By default that of the tables, or
+            else 1.
+        friction: The friction coefficient γ: a number, or a formula, table or function of x, which
+            may jump.
         boltzmann: k_B, the energy per unit of temperature.
         parameters: A number for each name that the formulas use, such as {"phase": 0.5}.
+        diffusivity: D in any of those forms, in the place of `friction`: γ = k_B T/D. The
+            attribute `friction` is then None.
+        friction_convention: A name or number for b alone.
+        boundary: "ring", or "walls", which reflect at x = origin and origin + L.
+        origin: The x of the left wall. By default where the tables start, or else 0.
+        mass: The mass of the particle, or 0 for an overdamped one.
 
     Attributes:
-        potential_energy: The potential without the load, as a function of x/L.
-        thermal_energy: k_B T as a function of x/L.
+        potential_energy: The potential without the load, as a function of s = (x − origin)/L.
+        thermal_energy: k_B T as a function of s.
+        friction_curve: γ as a function of s, however it was given.
+        friction_varies: Whether γ depends on the position.
+        b: The convention for the friction, counted like a. It is 0 if the friction is uniform.
         defaulted: The fields and dotted keys that were never set. They play no part in `==`.
     """
 
@@ -53,30 +74,68 @@ class Engine(EngineFields):
             if kept[name] is own or kept[name] is None:
                 unset.add(name)
             given = own.default if kept[name] is own else kept[name]
-            kept[name] = own.check(name, given) if own.check else ROLES[name].shape(given)
+            if own.check:
+                kept[name] = own.check(name, given)
+            elif name in unset and not ROLES[name].shapes:
+                kept[name] = own.default
+            else:
+                kept[name] = ROLES[name].shape(given)
+        if self.diffusivity is not None:
+            if "friction" not in unset:
+                raise InputError(
+                    "friction and diffusivity are both given, but each fixes the other: "
+                    "friction = k_B T/diffusivity. Remove one of them."
+                )
+            kept["friction"] = None
+        if self.has_walls and "load" in unset:
+            kept["load"] = 0.0
         kept.update(roles.bound(shapes_of(self), self.parameters))
-        kept["length"] = self.length or roles.period(shapes_of(self))
+        domain = domain_of(shapes_of(self), self.boundary, self.length, self.origin)
+        kept.update(length=domain.length, origin=domain.origin)
         for role, shape in shapes_of(self).items():
             if shape.written is not None and not isinstance(shape, Custom):
                 unset |= {f"{role}.{key}" for key in shape.settings().keys() - shape.written}
         kept["defaulted"] = frozenset(unset)
-        energy = roles.potential_curve(self.potential, self.length)
+        kept.update(self._curves(domain))
+
+    def _curves(self, domain: Domain) -> dict[str, Any]:
+        """The curves of the shapes, and the attributes that follow from them."""
+        energy = roles.potential_curve(self.potential, domain)
         if isinstance(self.temperature, Compensating):
             profile = self.temperature.against(energy, self.a, self.boltzmann)
         else:
-            profile = roles.temperature_curve(self.temperature, self.length)
-        kept.update(potential_energy=energy, thermal_energy=profile.scaled(self.boltzmann))
+            profile = roles.temperature_curve(self.temperature, domain)
+        thermal = profile.scaled(self.boltzmann)
+        friction = friction_curve(self.friction, self.diffusivity, thermal, domain)
+        if varies(friction) and isinstance(self.temperature, Compensating):
+            raise InputError(
+                "The compensating profile is made for a uniform friction, but this one varies. "
+                "Choose another profile, or give one number as `friction`."
+            )
+        b = self.convention if self.friction_convention is None else self.friction_convention
+        return {
+            "potential_energy": energy,
+            "thermal_energy": thermal,
+            "friction_curve": friction,
+            "friction_varies": varies(friction),
+            "b": conventions.for_friction(b) if varies(friction) else 0.0,
+        }
+
+    @property
+    def _domain(self) -> Domain:
+        return Domain(self.length, self.origin if self.has_walls else None)
 
     def _not_default(self, besides: Collection[str]) -> dict[str, Any]:
         """The value of each field that differs from its default, but for those named."""
         values = {name: getattr(self, name) for name in declared(self) if name not in besides}
+        values = {name: value for name, value in values.items() if value is not None}
         plain = _default_engine(cast(Any, type(self))) if values else self
         return {name: value for name, value in values.items() if value != getattr(plain, name)}
 
     @property
     def a(self) -> float:
-        """The convention: 1 is Itô, ½ Stratonovich, 0 anti-Itô."""
-        return self.convention
+        """The convention for the temperature: 1 is Itô, ½ Stratonovich, 0 anti-Itô."""
+        return float(self.convention)
 
     @property
     def barrier(self) -> float:
@@ -95,26 +154,47 @@ class Engine(EngineFields):
         stated = getattr(self.temperature, "cold", None)
         return stated or self.thermal_energy.minimum / self.boltzmann
 
+    def position(self, s: Place) -> Place:
+        """The x at a fraction of the length.
+
+        Args:
+            s: The argument of the engine's curves: a number or an array.
+
+        Returns:
+            origin + s·L.
+        """
+        return self.origin + s * self.length
+
+    def fraction(self, x: Place) -> Place:
+        """The fraction of the length at a position. On a ring it is not wrapped.
+
+        Args:
+            x: A number or an array.
+
+        Returns:
+            s = (x − origin)/L, the argument of the engine's curves.
+        """
+        return (x - self.origin) / self.length
+
     def require_support(self, by: str, fields: Collection[str]) -> None:
         """Refuse an engine that needs more than a solver or scheme can do.
 
         Args:
             by: Who asks, as it stands in a sentence, such as "the exact solver".
             fields: The fields that it handles. Every other one must be at its default, but for
-                `parameters`, which act only through the curves.
+                `parameters`, which act only through the curves. "friction" admits a number only,
+                and "varying friction" any friction, a diffusivity and `friction_convention`.
+                "boundary" admits walls and their origin.
         """
-        for name, value in self._not_default(besides=(*fields, "parameters")).items():
-            raise InputError(
-                f"{name} is {reprlib.repr(value)}, but {by} does not support that. "
-                f"Leave {name} at its default, {declared(self)[name].default!r}."
-            )
+        support.require_support(self, self._not_default(besides=()), by, fields)
 
     def replace(self, **changes: Any) -> Engine:
         """A copy with other fields.
 
         Args:
-            **changes: Any arguments of `Engine`. The length stays, unless `length=None` asks the
-                tables for it. Parameters that no formula uses any more are dropped.
+            **changes: Any arguments of `Engine`. The length and origin stay, unless None asks the
+                tables for them, as a new boundary does if they were never set. Parameters that no
+                formula uses any more are dropped.
 
         Returns:
             The changed engine.
@@ -122,14 +202,23 @@ class Engine(EngineFields):
         for name in changes.keys() - declared(self).keys():
             raise unknown("key", name, declared(self))
         kept = {name: getattr(self, name) for name in declared(self).keys() - self.defaulted}
-        kept["length"] = self.length
         if self.parameters:
             used = roles.names_used((kept | changes).values())
             kept["parameters"] = {name: v for name, v in self.parameters.items() if name in used}
-        changed = type(self)(**(kept | changes))
-        if "length" not in changes:
-            vars(changed)["defaulted"] |= self.defaulted & {"length"}
+        changed = type(self)(**(kept | changes | kept_extent(self, changes)))
+        vars(changed)["defaulted"] |= self.defaulted & ({"length", "origin"} - changes.keys())
         return changed
+
+    def in_convention(self, convention: str | float) -> Engine:
+        """A copy with one convention for the whole noise, and so with no `friction_convention`.
+
+        Args:
+            convention: A name or a number, as for `Engine`.
+
+        Returns:
+            The changed engine.
+        """
+        return self.replace(convention=convention, friction_convention=None)
 
     def override(
         self,
@@ -179,24 +268,31 @@ class Engine(EngineFields):
 
     def to_dict(self) -> dict[str, Any]:
         """The engine file's document, needing no other file. A Python function becomes a table."""
+        saved = [*ALWAYS_SAVED, *self._not_default(besides=ALWAYS_SAVED)]
+        values = {name: getattr(self, name) for name in saved + ["origin"] * self.has_walls}
+        if isinstance(self.friction, float):  # physical is Itô then, and stored documents say so
+            values["convention"] = self.a
         document = {}
-        for name in (*ALWAYS_SAVED, *self._not_default(besides=ALWAYS_SAVED)):
-            value = getattr(self, name)
+        for name, value in values.items():
             if isinstance(value, Shape):
-                kind, settings = value.section(self.length)
+                kind, settings = value.section(*self._domain)
                 value = {ROLES[name].kind_key: kind, **settings}
-            document[name] = declared(self)[name].spelling(value)
+            if value is not None:
+                document[name] = declared(self)[name].spelling(value)
         return document
 
     @property
     def convention_name(self) -> str:
         """The convention's name beside its number, such as 'Itô (a = 1)'."""
+        if self.friction_varies:
+            return conventions.label_with_friction(self.a, self.b)
         return conventions.label(self.a)
 
     @property
     def label(self) -> str:
         """A few words that tell this engine from its neighbours in a study."""
-        return f"{self.temperature.name}, a = {self.a:.4g}"
+        friction = f", b = {self.b:.4g}" if self.friction_varies else ""
+        return f"{self.temperature.name}, a = {self.a:.4g}{friction}"
 
     def describe(self) -> str:
         """The engine in one line."""
@@ -205,11 +301,15 @@ class Engine(EngineFields):
         else:
             energy = self.thermal_energy
             levels = f"{energy.minimum / self.boltzmann:g} to {energy.maximum / self.boltzmann:g}"
-        others = self._not_default(besides=("potential", "temperature", "load", "convention"))
+        others = self._not_default(besides=_DESCRIBED_APART)
+        walls = f"walls at {self.origin:g} and {self.position(1):g}"
+        extent = [in_brief("length", self.length)] * (self.length != 1)
         parts = [
             f"{self.potential.name} potential (barrier {self.barrier:g})",
             f"{self.temperature.name} temperature ({levels})",
             f"load {self.load:g}" + " (default)" * ("load" in self.defaulted),
+            *([walls] if self.has_walls else extent),
+            *friction_in_brief(self, self._domain),
             *(in_brief(name, value) for name, value in others.items()),
             self.convention_name,
         ]
@@ -218,7 +318,7 @@ class Engine(EngineFields):
     @property
     def notes(self) -> tuple[str, ...]:
         """What was made of the user's shapes, or assumed for them, that they may not expect."""
-        return tuple(dict.fromkeys(notes(self)))
+        return tuple(dict.fromkeys(notes(self, self._domain)))
 
 
 # So that help() shows each default, and not the declaration that stands for it.

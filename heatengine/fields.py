@@ -12,7 +12,7 @@ from functools import cache
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar, cast
 
 from heatengine import conventions
-from heatengine.checks import finite, optional, positive
+from heatengine.checks import finite, known_name, not_negative, optional, positive
 from heatengine.parameters import Parameters
 
 if TYPE_CHECKING:
@@ -56,7 +56,16 @@ class Field(Generic[Given, Kept]):
 
 
 _PROFILES = "piecewise, linear, exponential, sinusoidal or compensating"
-_CONVENTIONS = "ito (a = 1), stratonovich (a = 0.5), anti-ito (a = 0), or any a from 0 to 1"
+_CONVENTIONS = (
+    "physical (Itô for the temperature, anti-Itô for the friction), or for the whole noise "
+    "ito (a = 1), stratonovich (a = 0.5), anti-ito (a = 0) or any a from 0 to 1. "
+    "Most other texts use α = 1 − a."
+)
+_BOUNDARIES = ("ring", "walls")
+
+
+def _friction_convention(name: str, given: Any) -> float | None:
+    return None if given is None else conventions.for_friction(conventions.parse(given, name))
 
 
 @dataclass(frozen=True)
@@ -82,25 +91,51 @@ class EngineFields:
         0.25, finite, [Flag("load", "F", "Force against the motion.")]
     )
     convention: Field[str | float, float] = Field(
-        "ito",
+        "physical",
         lambda _, given: conventions.parse(given),
-        [Flag("convention", "NAME", f"{_CONVENTIONS}.")],
+        [Flag("convention", "NAME", _CONVENTIONS)],
         spelling=conventions.key,
     )
     length: Field[float | None, float] = Field(
-        None, optional(positive), [Flag("length", "L", "Length of one period.")]
+        None, optional(positive), [Flag("length", "L", "Length of the ring, or between the walls.")]
     )
-    friction: Field[float, float] = Field(
-        1.0, positive, [Flag("friction", "GAMMA", "Friction coefficient.")]
+    friction: Field[ShapeLike | None, Any] = Field(
+        1.0, flags=[Flag("friction", "GAMMA", "Friction coefficient.")]
     )
     boltzmann: Field[float, float] = Field(1.0, positive)
     parameters: Field[Mapping[str, float] | None, Parameters] = Field(
         None, lambda _, given: Parameters(given), spelling=dict
     )
+    diffusivity: Field[ShapeLike | None, float | Shape | None] = Field(None)
+    friction_convention: Field[str | float | None, float | None] = Field(
+        None,
+        _friction_convention,
+        [Flag("friction_convention", "NAME", "The convention b of a varying friction alone.")],
+        spelling=conventions.key,
+    )
+    boundary: Field[str, str] = Field(
+        "ring",
+        lambda name, given: known_name(name, given, _BOUNDARIES),
+        [Flag("boundary", "NAME", "ring, or walls: reflecting, at origin and origin + length.")],
+    )
+    origin: Field[float | None, float] = Field(
+        None, optional(finite), [Flag("origin", "X", "Position of the left wall.")]
+    )
+    mass: Field[float, float] = Field(
+        0.0, not_negative, [Flag("mass", "M", "Mass of the particle: 0 is overdamped.")]
+    )
 
     potential_energy: Curve = field(init=False, repr=False, compare=False)
     thermal_energy: Curve = field(init=False, repr=False, compare=False)
+    friction_curve: Curve = field(init=False, repr=False, compare=False)
+    friction_varies: bool = field(init=False, repr=False, compare=False)
+    b: float = field(init=False, repr=False)  # compared, since it alone parts physical from Itô
     defaulted: frozenset[str] = field(init=False, repr=False, compare=False)
+
+    @property
+    def has_walls(self) -> bool:
+        """Whether the particle moves between two reflecting walls, and not round a ring."""
+        return self.boundary == "walls"
 
     def __post_init__(self) -> None:
         """`Engine` checks what was given, and makes the curves from it."""

@@ -5,8 +5,12 @@ from operator import attrgetter
 
 from heatengine.fields import EngineFields
 from heatengine.shapes.custom import Table
+from heatengine.shapes.domain import Domain
+from heatengine.shapes.friction import varies
 from heatengine.shapes.notes import shape_notes
 from heatengine.shapes.roles import shapes_of
+from heatengine.shapes.shape import Shape
+from heatengine.shapes.temperatures import Compensating
 
 _WITH_UNITS = ("load", "potential.barrier", "temperature.hot", "temperature.cold", "friction")
 
@@ -18,10 +22,36 @@ def in_brief(name: str, value: object) -> str:
     return f"{name} {value:g}" if isinstance(value, float) else f"{name} {value}"
 
 
-def notes(engine: EngineFields) -> Iterator[str]:
+def friction_in_brief(engine: EngineFields, domain: Domain) -> list[str]:
+    """The friction or diffusivity in the engine's description, unless it is the default."""
+    name = "friction" if engine.diffusivity is None else "diffusivity"
+    if not isinstance(given := getattr(engine, name), Shape):
+        return [] if (name, given) == ("friction", 1) else [in_brief(name, given)]
+    curve = domain.curve(given)
+    return [f"{given.name} {name} ({curve.minimum:g} to {curve.maximum:g})"]
+
+
+def notes(engine: EngineFields, domain: Domain) -> Iterator[str]:
     for role, shape in shapes_of(engine).items():
-        yield from shape_notes(role, shape, engine.length, "length" not in engine.defaulted)
+        yield from shape_notes(role, shape, domain, "length" not in engine.defaulted)
+    if isinstance(engine.temperature, Compensating) and engine.has_walls and engine.load:
+        yield "The temperature compensates the potential but not the load, which tilts the density."
+    yield from _convention_notes(engine)
     yield from _default_notes(engine)
+
+
+def _convention_notes(engine: EngineFields) -> Iterator[str]:
+    for_temperature = engine.convention != 1 and varies(engine.thermal_energy)
+    if engine.mass:
+        if engine.convention != 1 or engine.b or engine.friction_convention is not None:
+            yield "With a mass, the convention has no effect."
+        return
+    if engine.friction_varies and (for_temperature or engine.b):
+        yield 'The physical convention, the limit of small mass, is a = 1 with b = 0: "physical".'
+    elif for_temperature:
+        yield "The physical convention, the limit of small mass, is Itô (a = 1)."
+    if engine.friction_convention is not None and not engine.friction_varies:
+        yield "friction_convention has no effect, because the friction is uniform."
 
 
 def _default_notes(engine: EngineFields) -> Iterator[str]:
@@ -33,11 +63,15 @@ def _default_notes(engine: EngineFields) -> Iterator[str]:
     keys = [*_WITH_UNITS, *(["boltzmann"] if unusual_energy else [])]
     if not any(isinstance(shape, Table) for shape in shapes_of(engine).values()):
         keys.append("length")
+    if engine.diffusivity is not None:
+        keys.remove("friction")
+    if engine.has_walls:  # where the default is no load, in any units
+        keys.remove("load")
     unset = [f"{key} = {attrgetter(key)(engine):g}" for key in keys if key in engine.defaulted]
     if not unset:
         return
     note = f"Never set, and so taken as plain numbers in your units: {', '.join(unset)}."
-    if "load" in engine.defaulted:
+    if "load" in engine.defaulted and engine.load:
         work = engine.load * engine.length / thermal
         note += f" That default load takes {work:.3g} k_B T a period: give load = 0 for none."
     yield note

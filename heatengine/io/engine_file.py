@@ -13,7 +13,14 @@ from heatengine.errors import InputError
 from heatengine.fields import FIELDS
 from heatengine.io.storage import write_atomic
 from heatengine.io.toml import read_toml, texts_in
-from heatengine.overrides import KIND_KEY, SECTION_KEYS, by_section, plain_key, unknown_key
+from heatengine.overrides import (
+    KIND_KEY,
+    NUMBER_OR_SECTION,
+    SECTION_KEYS,
+    by_section,
+    plain_key,
+    unknown_key,
+)
 from heatengine.parameters import Parameters
 from heatengine.shapes.roles import ROLES
 from heatengine.shapes.sections import Reader, read_section
@@ -68,6 +75,8 @@ def engine_from_dict(
     settings = _settings(document, "")
     for name in ROLES.keys() & settings.keys():
         given = settings[name]
+        if name in NUMBER_OR_SECTION and not isinstance(given, Mapping):
+            continue
         named = isinstance(given, str)
         settings[name] = {KIND_KEY[name]: given} if named else _settings(given, name)
     if "parameters" in settings:
@@ -80,12 +89,13 @@ def engine_from_dict(
     for section, keys in by_section(coming).items():
         if section in ROLES:  # these two mean more to `override` than a file allows
             keys = {k: v for k, v in keys.items() if k not in ("barrier", KIND_KEY[section])}
-        settings |= {section: settings.get(section, {}) | keys} if section else keys
+        written = settings[section] if isinstance(settings.get(section), dict) else {}
+        settings |= {section: written | keys} if section else keys
     return _engine(settings, Path(folder or ""), read)
 
 
 def _engine(settings: dict[str, Any], folder: Path, read: Reader | None) -> Engine:
-    roles = (role for role in ROLES.values() if role.name in settings)
+    roles = (role for role in ROLES.values() if isinstance(settings.get(role.name), dict))
     shapes: dict[str, Any] = {
         role.name: read_section(role, settings[role.name], folder, read) for role in roles
     }

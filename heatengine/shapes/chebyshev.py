@@ -60,7 +60,9 @@ class Chebyshev(Curve):
         return np.concatenate(points)
 
 
-def vectorised(function: Callable[..., Any], length: float) -> Callable[[Array], Array]:
+def vectorised(
+    function: Callable[..., Any], length: float, origin: float
+) -> Callable[[Array], Array]:
     """The user's function for arrays of x, whether it was written for arrays or for one number."""
 
     def one_by_one(x: Array) -> Array:
@@ -73,7 +75,8 @@ def vectorised(function: Callable[..., Any], length: float) -> Callable[[Array],
             except Exception as error:
                 raise InputError(
                     f"the function fails at x = {point:.6g} ({type(error).__name__}: {error}). "
-                    f"It must take one x from 0 to {length:g} and return one real number."
+                    f"It must take one x from {origin:g} to {origin + length:g} and return one "
+                    "real number."
                 ) from error
         return values
 
@@ -94,24 +97,28 @@ def fit(
     length: float,
     breaks: Sequence[float] = (),
     landmarks: ArrayLike = (),
+    origin: float = 0.0,
 ) -> Curve:
     """The curve of a function of x, with knots at `breaks`, checked also at s = `landmarks`."""
     for x in breaks:
-        if not 0 <= x <= length:
-            raise InputError(f"the break at x = {x:g} is off the ring. Keep to 0 … {length:g}.")
-    fitter = _Fitter(function, length, np.asarray(landmarks, dtype=float))
+        if not -1e-12 <= (x - origin) / length <= 1 + 1e-12:
+            raise InputError(
+                f"the break at x = {x:g} is off the ring, or beyond a wall. "
+                f"Keep to {origin:g} … {origin + length:g}."
+            )
+    fitter = _Fitter(function, length, origin, np.asarray(landmarks, dtype=float))
     knots, series, start = [0.0], [], 0.0
     slivers = narrow = 0
-    for stop in sorted({x / length for x in breaks} | {1.0}):
-        while stop - start > _SLIVER:
+    for stop in sorted({(x - origin) / length for x in breaks} | {1.0}):
+        while stop - start > fitter.sliver:
             end, terms = fitter.longest_piece(start, stop)
             slivers = slivers + 1 if end - start < _SINGULAR else 0
             narrow = narrow + 1 if end - start < 1e-5 else 0
             if slivers > 1 or narrow > 60:
                 raise InputError(
-                    f"near x = {round(start, 9) * length:.6g} it is infinite, infinitely steep or "
-                    "noisy. It must be smooth between jumps and kinks, in double precision: "
-                    "round it off there, or give it as a table."
+                    f"near x = {origin + round(start, 9) * length:.6g} it is infinite, infinitely "
+                    "steep or noisy. It must be smooth between jumps and kinks, in double "
+                    "precision: round it off there, or give it as a table."
                 )
             if terms is not None:
                 knots.append(end)
@@ -119,16 +126,22 @@ def fit(
             if len(series) > MAX_PIECES:
                 raise InputError(
                     f"it has over {MAX_PIECES:,} jumps, kinks or wiggles before "
-                    f"x = {end * length:.6g}. Give it as a table."
+                    f"x = {origin + end * length:.6g}. Give it as a table."
                 )
             start = end
     knots[-1] = 1.0
-    return _joined(np.array(knots), np.array(series).T, fitter.size)
+    return _joined(np.array(knots), np.array(series).T, fitter)
 
 
 class _Fitter:
-    def __init__(self, function: Callable[[Array], Array], length: float, landmarks: Array) -> None:
-        self.function, self.length = function, length
+    def __init__(
+        self, function: Callable[[Array], Array], length: float, origin: float, landmarks: Array
+    ) -> None:
+        self.function, self.length, self.origin = function, length, origin
+        # Far from x = 0, rounding x moves s by this many times more.
+        self.coarseness = 1 + abs(origin) / length
+        self.edge = _EDGE * self.coarseness
+        self.sliver = max(_SLIVER, 10 * self.edge)
         # An irrational offset keeps the probes off round numbers, where sin(x)/x is 0/0.
         grid = (np.arange(PROBES) + np.sqrt(0.2)) / PROBES
         values = self.sample(grid)
@@ -140,30 +153,31 @@ class _Fitter:
                 f"it turns up and down over {MAX_PIECES:,} times, or is noisy. "
                 "Smooth it, or give it as a table."
             )
-        extra = np.broadcast_to(function(landmarks * length), landmarks.shape)
+        extra = np.broadcast_to(function(origin + landmarks * length), landmarks.shape)
         defined = np.isfinite(extra)
         probes = np.concatenate([grid, landmarks[defined]])
         order = np.argsort(probes)
         self.probes, self.values = probes[order], np.concatenate([values, extra[defined]])[order]
 
     def sample(self, s: Array) -> Array:
-        values = np.broadcast_to(self.function(s * self.length), s.shape)
+        x = self.origin + s * self.length
+        values = np.broadcast_to(self.function(x), s.shape)
         for i in np.flatnonzero(~np.isfinite(values))[:1]:
             raise InputError(
-                f"the value at x = {s[i] * self.length:.6g} is {values[i]}. "
-                f"It must be finite for every x from 0 to {self.length:g}."
+                f"the value at x = {x[i]:.6g} is {values[i]}. It must be finite for every x from "
+                f"{self.origin:g} to {self.origin + self.length:g}."
             )
         return values
 
     def piece(self, start: float, stop: float) -> Array | None:
         """The series on this stretch, if it matches at its ends and at every probe within."""
-        width, inner = stop - start, np.array([start + _EDGE, stop - _EDGE])
+        width, inner = stop - start, np.array([start + self.edge, stop - self.edge])
         values = self.sample(np.append(start + width * (_NODES + 1) / 2, inner))
         terms = _TO_SERIES @ (values[:-2] - values[0])
         terms[0] += values[0]
         # Rounding x moves a steep function by more than rounding its value does.
         size = max(self.size, float(np.abs(values).max()))
-        noise = 1e-14 * size + 4e-16 * np.ptp(values[:-2]) / width
+        noise = 1e-14 * size + 4e-16 * self.coarseness * np.ptp(values[:-2]) / width
         if np.abs(terms[-3:]).max() > 3 * noise:
             return None
         terms[np.flatnonzero(np.abs(terms) > noise).max(initial=0) + 1 :] = 0
@@ -178,21 +192,21 @@ class _Fitter:
         """Where the next piece ends, and its series, which is None for a sliver."""
         if (terms := self.piece(start, stop)) is not None:
             return stop, terms
-        good, bad = start + _SLIVER, stop
+        good, bad = start + self.sliver, stop
         if self.piece(start, good) is None:
             return good, None
-        while bad - good > _EDGE / 8:
+        while bad - good > self.edge / 8:
             middle = (good + bad) / 2
             good, bad = (good, middle) if self.piece(start, middle) is None else (middle, bad)
         # The search overshoots a break by a hair, and breaks tend to lie at round numbers.
         rounded = round(good, 7)
-        near = abs(rounded - good) < _SLIVER and rounded > start + _SLIVER
+        near = abs(rounded - good) < self.sliver and rounded > start + self.sliver
         if near and (terms := self.piece(start, rounded)) is not None:
             return rounded, terms
         return good, self.piece(start, good)
 
 
-def _joined(knots: Array, series: Array, size: float) -> Curve:
+def _joined(knots: Array, series: Array, fitter: _Fitter) -> Curve:
     """The curve, with the gaps that are only error of the fit closed, lest they pass for jumps."""
     curve = Chebyshev(knots, series)
     starts, stops = curve.ends
@@ -200,8 +214,9 @@ def _joined(knots: Array, series: Array, size: float) -> Curve:
     steepness = np.abs(curve.slope(knots[1:], "left")) + np.abs(
         np.roll(curve.slope(knots[:-1]), -1)
     )
-    errors = 10 * TOLERANCE * size + 4e-14 * np.abs(series[1:]).sum(axis=0) / np.diff(knots)
-    gaps[np.abs(gaps) > errors + np.roll(errors, -1) + 2 * _SLIVER * steepness] = 0
+    rounding = 4e-14 * fitter.coarseness * np.abs(series[1:]).sum(axis=0) / np.diff(knots)
+    errors = 10 * TOLERANCE * fitter.size + rounding
+    gaps[np.abs(gaps) > errors + np.roll(errors, -1) + 2 * fitter.sliver * steepness] = 0
     if not series[2:].any():
         return Polyline(knots, starts, stops + gaps)
     series[:2] += gaps / 2

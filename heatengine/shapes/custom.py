@@ -1,4 +1,4 @@
-"""Users' own shapes: tables, formulas and Python functions. Each serves as U(x) or as T(x)."""
+"""Users' own shapes: tables, formulas and Python functions. Each serves in any role."""
 
 from __future__ import annotations
 
@@ -34,16 +34,26 @@ class Custom(Shape):
         """A copy with other fields, which remembers where its values came from."""
         return replace(self, **changes).written_as(self.written)
 
-    def unscaled(self, length: float) -> Curve:
+    def unscaled(self, length: float, wall: float | None = None) -> Curve:
         raise NotImplementedError
 
-    def curve(self, length: float) -> Curve:
-        return self.unscaled(length).scaled(self.scale)
+    def curve(self, length: float, wall: float | None = None) -> Curve:
+        """The shape laid on a ring, or between walls.
 
-    def section(self, length: float) -> tuple[str, dict[str, Any]]:
-        curve = self.unscaled(length)
+        Args:
+            length: The length L.
+            wall: The x of the left wall, or None on a ring.
+
+        Returns:
+            The shape as a function of the fraction of L from the wall, or from x = 0.
+        """
+        return self.unscaled(length, wall).scaled(self.scale)
+
+    def section(self, length: float, wall: float | None = None) -> tuple[str, dict[str, Any]]:
+        curve = self.unscaled(length, wall)
         s, values = curve.trace(2 if curve.is_linear else SAVED_POINTS)
-        return "table", {"x": (s * length).tolist(), "values": values.tolist(), **self.options()}
+        x = (wall or 0) + s * length
+        return "table", {"x": x.tolist(), "values": values.tolist(), **self.options()}
 
     def options(self) -> dict[str, float]:
         """Those of `scale`, `hot` and `cold` that are not at their defaults."""
@@ -66,16 +76,19 @@ class Table(Custom):
     def values(self) -> Array:
         return self.rows.values
 
-    def unscaled(self, length: float) -> Curve:
-        return self.rows.on_ring(length)
+    def unscaled(self, length: float, wall: float | None = None) -> Curve:
+        return self.rows.on_ring(length) if wall is None else self.rows.between_walls(length, wall)
 
-    def section(self, length: float) -> tuple[str, dict[str, Any]]:
-        return "table", {"x": self.x.tolist(), "values": self.values.tolist(), **self.options()}
+    def section(self, length: float, wall: float | None = None) -> tuple[str, dict[str, Any]]:
+        x, values = self.x, self.values
+        if wall is not None and self.rows.is_binned:  # plain rows would not reach the outer edges
+            x, values = self.rows.reaching(length, wall)
+        return "table", {"x": x.tolist(), "values": values.tolist(), **self.options()}
 
 
 @dataclass(frozen=True)
 class Formula(Custom):
-    """An expression in x and L, for x from 0 to L."""
+    """An expression in x and L."""
 
     name = "formula"
     text: str
@@ -94,43 +107,49 @@ class Formula(Custom):
         values = tuple((name, parameters[name]) for name in sorted(self.names()))
         return self if values == self.parameters else self.changed(parameters=values)
 
-    def unscaled(self, length: float) -> Curve:
+    def unscaled(self, length: float, wall: float | None = None) -> Curve:
         values = self.bound(dict(self.parameters)).parameters
-        return _fit_formula(self.text, self.breaks, values, length)
+        return _fit_formula(self.text, self.breaks, values, length, wall or 0.0)
 
-    def section(self, length: float) -> tuple[str, dict[str, Any]]:
+    def section(self, length: float, wall: float | None = None) -> tuple[str, dict[str, Any]]:
         breaks = {"breaks": list(self.breaks)} if self.breaks else {}
         return "formula", {"formula": self.text, **breaks, **self.options()}
 
 
 @lru_cache(maxsize=64)
 def _fit_formula(
-    text: str, breaks: tuple[float, ...], parameters: tuple[tuple[str, float], ...], length: float
+    text: str,
+    breaks: tuple[float, ...],
+    parameters: tuple[tuple[str, float], ...],
+    length: float,
+    origin: float,
 ) -> Curve:
     tree = expression.parse(text).with_values(dict(parameters))
-    landmarks = expression.landmarks(tree, length)
-    return chebyshev.fit(lambda x: tree(x, length), length, breaks, landmarks)
+    landmarks = expression.landmarks(tree, length, origin)
+    return chebyshev.fit(lambda x: tree(x, length), length, breaks, landmarks, origin)
 
 
 @dataclass(frozen=True)
 class Function(Custom):
-    """A Python function of x, for x from 0 to L. It is called only to fit its curve."""
+    """A Python function of x. It is called only to fit its curve."""
 
     name = "function"
     call: Callable[..., Any] | None
     breaks: tuple[float, ...] = ()
-    _fits: dict[float, Curve] = field(default_factory=dict, repr=False, compare=False)
+    _fits: dict[tuple[float, float], Curve] = field(default_factory=dict, repr=False, compare=False)
 
-    def unscaled(self, length: float) -> Curve:
-        if length not in self._fits:
+    def unscaled(self, length: float, wall: float | None = None) -> Curve:
+        origin = wall or 0.0
+        if (length, origin) not in self._fits:
             if self.call is None:
                 raise InputError(
                     f"a Python function does not travel between processes, so its length cannot "
-                    f"become {length:g} here. Use a formula, or build the engine anew."
+                    f"become {length:g} here, from x = {origin:g}. "
+                    "Use a formula, or build the engine anew."
                 )
-            sampler = chebyshev.vectorised(self.call, length)
-            self._fits[length] = chebyshev.fit(sampler, length, self.breaks)
-        return self._fits[length]
+            sampler = chebyshev.vectorised(self.call, length, origin)
+            self._fits[length, origin] = chebyshev.fit(sampler, length, self.breaks, origin=origin)
+        return self._fits[length, origin]
 
     def __getstate__(self) -> dict[str, Any]:
         # Lambdas do not pickle, and the fitted curve is all that a worker needs.
@@ -147,7 +166,7 @@ class Fixed(Custom):
     name = "fixed"
     held: Curve
 
-    def unscaled(self, length: float) -> Curve:
+    def unscaled(self, length: float, wall: float | None = None) -> Curve:
         return self.held
 
 
@@ -171,7 +190,7 @@ def table(
         cold: Likewise the lower bound.
 
     Returns:
-        A shape, to give to `Engine` as its potential or its temperature.
+        A shape, to give to `Engine` as its potential, temperature, friction or diffusivity.
     """
     rows = Rows(cast(Array, x), cast(Array, values), optional(positive)("period", period))
     return Table(rows, scale=scale, hot=hot, cold=cold)
@@ -198,7 +217,7 @@ def read_table(
         cold: Likewise the lower bound.
 
     Returns:
-        A shape, to give to `Engine` as its potential or its temperature.
+        A shape, to give to `Engine` as its potential, temperature, friction or diffusivity.
     """
     shape = Table(read_rows(path, column, x_column), scale=scale, hot=hot, cold=cold)
     keys = {"file": fspath(path), "column": column, "x_column": x_column}
@@ -216,7 +235,8 @@ def formula(
     """The shape given by a formula, which is parsed and never executed.
 
     Args:
-        text: An expression in x and L, such as "1.5 + 0.5*sin(2*pi*x/L)", for x from 0 to L.
+        text: An expression in x and L, such as "1.5 + 0.5*sin(2*pi*x/L)", for x from the
+            origin to the origin + L.
             Any other name in it takes its value from the engine's `parameters`.
         breaks: The edges, in units of x, of any feature too narrow to be found.
         scale: A factor on the values.
@@ -224,7 +244,7 @@ def formula(
         cold: Likewise the lower bound.
 
     Returns:
-        A shape, to give to `Engine` as its potential or its temperature.
+        A shape, to give to `Engine` as its potential, temperature, friction or diffusivity.
     """
     if not isinstance(text, str):
         raise InputError(f'The formula is {text!r}, but it must be text, such as "2 - x/L".')
@@ -243,7 +263,8 @@ def function(
     """The shape given by a plain Python function. Its jumps and kinks are found.
 
     Args:
-        f: Takes one x from 0 to L, or an array of them, and returns the value there.
+        f: Takes one x from the origin to the origin + L, or an array of them, and returns the
+            value there.
         breaks: The edges, in units of x, of any feature narrower than L/16384, which the search
             for jumps and kinks can step over.
         scale: A factor on the values.
@@ -251,7 +272,7 @@ def function(
         cold: Likewise the lower bound.
 
     Returns:
-        A shape, to give to `Engine` as its potential or its temperature.
+        A shape, to give to `Engine` as its potential, temperature, friction or diffusivity.
     """
     if not callable(f):
         raise InputError(f"{f!r} is not a function of x. For text, use formula(text).")

@@ -178,7 +178,7 @@ def _fold(operation: Callable[..., Any], nodes: list[Node]) -> Node:
     return Node(operation, (_fold(operation, nodes[:half]), _fold(operation, nodes[half:])))
 
 
-def landmarks(formula: Node, length: float) -> Array:
+def landmarks(formula: Node, length: float, origin: float = 0.0) -> Array:
     """Fractions of the length at and between which some part of the formula changes sign or branch.
 
     A feature too narrow for any grid, such as exp(-((x - 0.3)/1e-7)^2), sits at one of these.
@@ -187,7 +187,7 @@ def landmarks(formula: Node, length: float) -> Array:
     grid = np.linspace(0, 1, _GRID + 1)
     for node in dict.fromkeys(part for parent in formula.walk() for part in _telling(parent)):
         points = np.union1d(grid, found)
-        found = np.union1d(found, _changes(node, points, length))
+        found = np.union1d(found, _changes(node, points, length, origin))
         if len(found) > 10 * _MAX_CHANGES:
             break
     return np.union1d(found, (found[:-1] + found[1:]) / 2)
@@ -207,12 +207,12 @@ def _telling(node: Node) -> Iterator[Node]:
         yield Node(np.less, (node.operands[0], Node(0.0)))
 
 
-def _changes(step: Node, points: Array, length: float) -> Array:
-    levels = np.broadcast_to(step(points * length, length), points.shape)
+def _changes(step: Node, points: Array, length: float, origin: float) -> Array:
+    levels = np.broadcast_to(step(origin + points * length, length), points.shape)
     where = np.flatnonzero(np.abs(np.diff(levels)) > 0)[:_MAX_CHANGES]
     low, high = points[where], points[where + 1]
     for _ in range(42 if len(where) else 0):
         middle = (low + high) / 2
-        same = step(middle * length, length) == levels[where]
+        same = step(origin + middle * length, length) == levels[where]
         low, high = np.where(same, middle, low), np.where(same, high, middle)
     return high

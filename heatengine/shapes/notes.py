@@ -5,29 +5,41 @@ from collections.abc import Iterator
 import numpy as np
 
 from heatengine.shapes.custom import Custom, Fixed, Table
+from heatengine.shapes.domain import Domain
 from heatengine.shapes.rows import Rows
 from heatengine.shapes.shape import Shape
 from heatengine.tables.bins import likely_period
 
 
-def shape_notes(role: str, shape: Shape, length: float, length_is_given: bool) -> Iterator[str]:
+def shape_notes(role: str, shape: Shape, domain: Domain, length_is_given: bool) -> Iterator[str]:
+    if not isinstance(shape, Custom) or isinstance(shape, Fixed):
+        return
     if isinstance(shape, Table):
-        rows = shape.rows
-        yield from rows.notes
-        if not rows.fills(length):
-            if not (rows.is_binned and rows.stated_period == length):
-                yield _closing_note(role, rows, length)
-        elif not length_is_given and (likely := likely_period(rows.x, rows.values)):
-            yield (
-                f"The period is taken to be the span of the {role} table, {length:.7g}. Its rows "
-                "look like the centres of bins, or seem to leave out the end point: if so, set "
-                f"length = {likely:.16g}."
-            )
-    if role == "temperature" and isinstance(shape, Custom) and not isinstance(shape, Fixed):
-        yield from _temperature_notes(shape, length)
+        yield from shape.rows.notes
+        if domain.wall is None:
+            yield from _period_notes(role, shape.rows, domain.length, length_is_given)
+    if role != "potential" and domain.wall is None:
+        yield from _seam_notes(role, shape, domain.length)
+    if shape.hot or shape.cold:
+        curve = domain.curve(shape)
+        bounds = [shape.cold or curve.minimum, shape.hot or curve.maximum]
+        if not np.allclose(bounds, [curve.minimum, curve.maximum], 1e-6, 0):
+            yield f"hot and cold only bound the optimiser: they do not change the {shape.name}."
 
 
-def _temperature_notes(profile: Custom, length: float) -> Iterator[str]:
+def _period_notes(role: str, rows: Rows, length: float, length_is_given: bool) -> Iterator[str]:
+    if not rows.fills(length):
+        if not (rows.is_binned and rows.stated_period == length):
+            yield _closing_note(role, rows, length)
+    elif not length_is_given and (likely := likely_period(rows.x, rows.values)):
+        yield (
+            f"The period is taken to be the span of the {role} table, {length:.7g}. Its rows "
+            "look like the centres of bins, or seem to leave out the end point: if so, set "
+            f"length = {likely:.16g}."
+        )
+
+
+def _seam_notes(role: str, profile: Custom, length: float) -> Iterator[str]:
     curve = profile.curve(length)
     if isinstance(profile, Table):
         seam = profile.x[0]
@@ -39,12 +51,9 @@ def _temperature_notes(profile: Custom, length: float) -> Iterator[str]:
     if jumps:
         digits = 6 if abs(after / before - 1) > 1e-4 else 12
         yield (
-            f"The ends of the temperature differ, so it jumps from {before:.{digits}g} to "
+            f"The ends of the {role} differ, so it jumps from {before:.{digits}g} to "
             f"{after:.{digits}g} at the seam, x = {seam:g}."
         )
-    bounds = [profile.cold or curve.minimum, profile.hot or curve.maximum]
-    if not np.allclose(bounds, [curve.minimum, curve.maximum], 1e-6, 0):
-        yield f"hot and cold only bound the optimiser: they do not change the {profile.name}."
 
 
 def _closing_note(role: str, rows: Rows, length: float) -> str:

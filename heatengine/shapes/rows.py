@@ -1,4 +1,4 @@
-"""The rows of a table of U(x) or T(x): their checks, and how they are laid on the ring."""
+"""The rows of a table: their checks, and how they are laid on a ring or between walls."""
 
 from dataclasses import dataclass
 
@@ -13,6 +13,8 @@ MAX_MAGNITUDE = 1e150
 
 _SAME_PLACE = 1e-13
 """Rows closer than this share of the period differ by floating-point error only."""
+_AT_WALL = 1e-10
+"""A row within this share of the length of a wall is at it."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -27,6 +29,8 @@ class Rows:
     is_binned: bool = False
     """Whether the stated period is only that of the bins, and may not close into a ring."""
     notes: tuple[str, ...] = ()
+    first_edge: float | None = None
+    """Where the first bin starts, if x is not known to be the centres."""
 
     def __post_init__(self) -> None:
         source = self.source
@@ -94,6 +98,28 @@ class Rows:
         """The period if the engine states no length."""
         return self.stated_period or self.span
 
+    @property
+    def extent(self) -> tuple[float, float]:
+        """From where to where the rows, or their bins, reach."""
+        if not self.is_binned:
+            return float(self.x[0]), float(self.x[-1])
+        start = self.first_edge
+        if start is None:
+            start = float(self.x[0] - (self.period - self.span) / 2)
+            # The roundest edge that the printed centres allow.
+            slack = 0.02 * self.rounding()
+            rounded = (round(start, n - int(np.log10(self.period))) for n in range(17))
+            start = next((edge for edge in rounded if abs(edge - start) <= slack), start) + 0.0
+        return start, start + self.period
+
+    def covered(self) -> str:
+        return "x = {:.10g} to {:.10g}".format(*self.extent)
+
+    def covers(self, start: float, end: float) -> bool:
+        """Whether the extent holds that stretch, but for rounding."""
+        first, last = self.extent
+        return first - self.rounding() <= start < last and first < end <= last + self.rounding()
+
     def rounding(self) -> float:
         """By how much a printed x may miss: far less than a step, so that no row is lost in it."""
         steps = np.diff(self.x)
@@ -116,10 +142,35 @@ class Rows:
                 f"x in {self.source} spans {self.span:.10g}, more than the period {length:.10g}. "
                 "Give one period only, in the units of `length`, or leave `length` out."
             )
-        wide = np.diff(s) > _SAME_PLACE
-        knots, starts, stops = s[:-1][wide], values[:-1][wide], values[1:][wide]
-        knots[0] = 0.0
-        return _rotated(Polyline(np.append(knots, 1.0), starts, stops), -self.x[0] / length % 1)
+        return _rotated(_through(s, values), -self.x[0] / length % 1)
+
+    def reaching(self, length: float, wall: float) -> tuple[Array, Array]:
+        """x and the values, with the outermost value repeated at a wall that lies beyond it."""
+        x, values, end = self.x, self.values, wall + length
+        if not self.covers(wall, end):
+            first, last = self.extent
+            if max(first, wall) < min(last, end):
+                first, last = max(first, wall), min(last, end)
+            raise InputError(
+                f"{self.source} covers {self.covered()}, but the walls are at {wall:.10g} and "
+                f"{end:.10g}. Extend the table, or give {to_write(first, last)}."
+            )
+        if x[0] > wall + _AT_WALL * length:
+            x, values = np.append(wall, x), np.append(values[0], values)
+        if x[-1] < end - _AT_WALL * length:
+            x, values = np.append(x, end), np.append(values, values[-1])
+        return x, values
+
+    def between_walls(self, length: float, wall: float) -> Polyline:
+        """The part of the curve from x = wall to wall + length."""
+        x, values = self.reaching(length, wall)
+        s = (x - wall) / length
+        for end in (0, 1):
+            s[np.abs(s - end) <= 2 * _AT_WALL] = end
+        first, last = np.searchsorted(s, 0, "right"), np.searchsorted(s, 1, "left")
+        left = np.interp(0, s[first - 1 : first + 1], values[first - 1 : first + 1])
+        right = np.interp(1, s[last - 1 : last + 1], values[last - 1 : last + 1])
+        return _through(np.r_[0, s[first:last], 1], np.r_[left, values[first:last], right])
 
     def __eq__(self, other: object) -> bool:
         return (
@@ -133,6 +184,19 @@ class Rows:
 
     def __repr__(self) -> str:
         return f"<{len(self.x)} rows from x = {self.x[0]:g} to {self.x[-1]:g}>"
+
+
+def to_write(start: float, end: float) -> str:
+    """The keys that put the walls at these two places."""
+    return f"origin = {start:.12g} and length = {end - start:.12g}"
+
+
+def _through(s: Array, values: Array) -> Polyline:
+    """Straight lines through points from s = 0 to 1, with a jump where s repeats."""
+    wide = np.diff(s) > _SAME_PLACE
+    knots, starts, stops = s[:-1][wide], values[:-1][wide], values[1:][wide]
+    knots[0] = 0.0
+    return Polyline(np.append(knots, 1.0), starts, stops)
 
 
 def _rotated(line: Polyline, origin: float) -> Polyline:

@@ -10,6 +10,7 @@ from heatengine.checks import plain_name, real, unknown
 from heatengine.errors import InputError
 from heatengine.shapes import custom
 from heatengine.shapes.custom import Custom, Formula, Table
+from heatengine.shapes.domain import Domain
 from heatengine.shapes.potentials import barrier_height
 from heatengine.shapes.roles import Role
 from heatengine.shapes.shape import Shape
@@ -42,10 +43,12 @@ def changed_shape(
     Keys that the section could then not hold are dropped, so that one word switches the shape.
     A barrier for a formula or table is left to `rescaled`.
     """
-    shape: Shape = getattr(engine, role.name)
+    shape = getattr(engine, role.name)
     settings = _checked(role, keys, folder)
+    if not isinstance(shape, Shape):
+        return _shape(role, settings, read)
     kind = plain_name(settings.get(role.kind_key) or implied_kind(settings) or shape.name)
-    levels = [item.name for item in fields(role.base)]
+    levels = [item.name for item in fields(role.base)] if role.shapes else []
     if kind not in _KEYS_OF and not (isinstance(shape, Custom) and kind == shape.name):
         if isinstance(shape, Custom):
             kept = {name: getattr(engine, name) for name in levels}
@@ -92,7 +95,12 @@ def _checked(role: Role, keys: Mapping[str, Any], folder: Path) -> dict[str, Any
 
 def _shape(role: Role, keys: Mapping[str, Any], read: Reader | None) -> Shape:
     settings = _less_unset(keys)
-    name = settings.pop(role.kind_key, implied_kind(settings) or next(iter(role.shapes)))
+    name = settings.pop(role.kind_key, implied_kind(settings) or next(iter(role.shapes), None))
+    if name is None:
+        raise InputError(
+            f"[{role.name}] has no formula and no table. Give it `formula`, `file`, or `x` and "
+            f"`values`. A uniform one is a plain number, as in {role.name} = 2."
+        )
     kind = plain_name(name)
     if kind not in _KEYS_OF:
         return _built_in(role, name, settings).written_as(settings)
@@ -158,10 +166,10 @@ def _table(role: Role, settings: dict[str, Any], read: Reader) -> Table:
     return shape.written_as(settings)
 
 
-def rescaled(shape: Custom, barrier: object, length: float) -> Custom:
+def rescaled(shape: Custom, barrier: object, domain: Domain) -> Custom:
     """The potential with the scale that gives it this barrier."""
     wanted = barrier_height("potential.barrier", barrier)
-    curve = shape.unscaled(length)
+    curve = shape.unscaled(*domain)
     height = curve.maximum - curve.minimum
     if height == 0 and wanted > 0:
         raise InputError(

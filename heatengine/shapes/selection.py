@@ -38,7 +38,8 @@ def read_rows(path: str | PathLike[str], column: object, x_column: object) -> Ro
         raise InputError(f"{source}: column and x_column are both {x + 1}. Change one of them.")
     notes = tuple(f"{Path(path).name}: {each}" for each in (*table.notes, note) if each)
     points = table.values[:, x], table.values[:, value]
-    return Rows(*points, table.periods.get(x), source, table.lines, table.is_binned, notes)
+    period = table.periods.get(x)
+    return Rows(*points, period, source, table.lines, table.is_binned, notes, table.first_edge)
 
 
 def _between_edges(table: Columns, left: int, x: int | None) -> tuple[Columns, int]:
@@ -46,13 +47,14 @@ def _between_edges(table: Columns, left: int, x: int | None) -> tuple[Columns, i
     edges, values = (left, left + 1), np.array(table.values, dtype=float)
     if x is not None and x not in edges:
         return table, x
-    period = float(f"{values[-1, left + 1] - values[0, left]:.14g}")
+    start = float(values[0, left])
+    period = float(f"{values[-1, left + 1] - start:.14g}")
     note = f"Columns {left + 1} and {left + 2} are the edges of bins, so the period is {period:.7g}"
     if x is None:
         x, values[:, left] = left, values[:, edges].mean(axis=1)
         note += " and x is their centres"
     binned = replace(table, values=values, periods={x: period}, is_binned=True, auxiliary=edges)
-    return replace(binned, notes=(*table.notes, f"{note}.")), x
+    return replace(binned, first_edge=start, notes=(*table.notes, f"{note}.")), x
 
 
 def _listing(table: Columns, columns: list[int]) -> str:

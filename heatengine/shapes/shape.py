@@ -1,4 +1,4 @@
-"""What potentials and temperature profiles have in common."""
+"""What potentials, temperatures and frictions have in common."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
@@ -56,11 +56,12 @@ class Shape:
         pairs = ((item.name, getattr(self, item.name)) for item in fields(self))
         return {key: value for key, value in pairs if value is not None}
 
-    def section(self, length: float) -> tuple[str, dict[str, Any]]:
+    def section(self, length: float, wall: float | None = None) -> tuple[str, dict[str, Any]]:
         """How an engine file describes this shape.
 
         Args:
-            length: The length of the ring, over which a Python function is tabulated.
+            length: The length L, over which a Python function is tabulated.
+            wall: The x of the left wall, or None on a ring.
 
         Returns:
             The kind of shape, and its other keys.

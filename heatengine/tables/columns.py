@@ -57,6 +57,7 @@ class Columns:
         periods: The period of each column for which the file states one.
         axis: The column of x, if the format says that this is a profile along it.
         is_binned: Whether the period is that of bins, which need not close into a ring.
+        first_edge: Where the first bin starts, if the file gives the edges.
         auxiliary: The columns that the format says are not the quantity of interest.
         notes: What was made of the file that its user may not expect.
     """
@@ -69,6 +70,7 @@ class Columns:
     periods: dict[int, float] = field(default_factory=dict)
     axis: int | None = None
     is_binned: bool = False
+    first_edge: float | None = None
     auxiliary: Sequence[int] = ()
     notes: tuple[str, ...] = ()
 

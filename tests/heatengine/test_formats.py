@@ -96,7 +96,7 @@ def test_wham_gives_a_free_energy_at_bin_centres(read, header):
     "text", [WHAM + rows(Z, Z**2, 0, 0.05, 0), "# 1\n# 0 0.25 20 0\n" + rows(Z, Z**2)]
 )
 def test_bins_that_do_not_close_are_not_joined_by_a_cliff(read, text):
-    with pytest.raises(tr.InputError, match=r"differ by 23\.75.*tilt.*length = 5\..*walls"):
+    with pytest.raises(tr.InputError, match=r"differ by 23\.75.*walls.*tilt.*length = 5\."):
         tr.Engine(read(text))
 
 

@@ -49,7 +49,7 @@ EngineFile = Annotated[
     Argument(
         metavar="ENGINE.toml",
         help="An engine file; flags override it. Default: piecewise temperature, hot 2, "
-        "cold 1, triangular barrier 2, load 0.25, length 1, friction 1, ito.",
+        "cold 1, triangular barrier 2, load 0.25, length 1, friction 1, on a ring, physical (Itô).",
     ),
 ]
 
@@ -130,7 +130,8 @@ class _EngineSource:
         changes = {key: value for key, value in given.items() if value is not None}
         settings = parse_settings(vars(self)["settings"])
         for key in changes.keys() & settings.keys():
-            raise InputError(f"--{_FLAGS[key].name} and --set both give {key}. Keep one.")
+            flag = _FLAGS[key].name.replace("_", "-")
+            raise InputError(f"--{flag} and --set both give {key}. Keep one.")
         return changes | settings
 
     def _read_file(self, changes: dict[str, Any]) -> Engine | None:
