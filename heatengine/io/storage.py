@@ -5,6 +5,7 @@ import io
 import json
 import math
 import os
+import re
 import tempfile
 import uuid
 from collections.abc import Iterable, Mapping
@@ -19,7 +20,7 @@ from heatengine.errors import InputError
 
 def write_atomic(path: str | os.PathLike[str], content: bytes | str) -> Path:
     """Replace the file in one step, making its folder if need be. Text is written as UTF-8."""
-    data = content.encode() if isinstance(content, str) else content
+    data = valid_text(content).encode() if isinstance(content, str) else content
     # Following links keeps a link a link, and the draft on the same file system as its target.
     target = Path(os.path.realpath(path))
     draft = target.parent / f".{uuid.uuid4().hex}.tmp"
@@ -44,6 +45,11 @@ def write_atomic(path: str | os.PathLike[str], content: bytes | str) -> Path:
         with suppress(OSError):
             draft.unlink()
     return Path(path)
+
+
+def valid_text(text: str) -> str:
+    r"""The text with each byte of a path that is not UTF-8 written out, as in caf\xe9."""
+    return re.sub("[\udc80-\udcff]", lambda byte: f"\\x{ord(byte[0]) - 0xDC00:x}", text)
 
 
 def require_writable(folder: Path) -> None:
@@ -93,7 +99,7 @@ def _plain(value: Any) -> Any:
         return {str(key): _plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [_plain(item) for item in value]
-    return os.fspath(value) if isinstance(value, os.PathLike) else value
+    return valid_text(os.fspath(value)) if isinstance(value, str | os.PathLike) else value
 
 
 def csv_text(records: Iterable[Mapping[str, Any]]) -> str:

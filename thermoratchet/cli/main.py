@@ -16,6 +16,7 @@ import thermoratchet as tr
 from thermoratchet.cli import terminal
 from thermoratchet.cli.groups import expand_groups
 from thermoratchet.cli.interrupts import no_lost_interrupts
+from thermoratchet.cli.streams import safe_streams
 from thermoratchet.shadowing import refuse_shadowed_packages
 
 COMMANDS = (
@@ -35,9 +36,17 @@ COMMANDS = (
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
     arguments = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
-    as_json = "--json" in arguments  # also needed when the arguments do not parse
     atexit.register(gc.freeze)  # collecting numba's objects would delay the exit by half a second
-    terminal.tolerate_any_encoding()
+    with safe_streams() as out:
+        status = _run(arguments)
+        if out.failure is None:
+            return status
+        message = f"Cannot write to standard output: {out.failure.strerror}. Send it elsewhere."
+        return terminal.print_error(message, as_json=False)
+
+
+def _run(arguments: list[str]) -> int:
+    as_json = "--json" in arguments  # also needed when the arguments do not parse
     try:
         refuse_shadowed_packages()
     except ImportError as error:

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-import io
 import json
-import os
+import re
 import sys
 import time
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from enum import IntEnum
 from typing import TYPE_CHECKING, Any
 
@@ -20,8 +20,9 @@ if TYPE_CHECKING:
 
 _VERDICT_STYLES = {"agree": "green", "disagree": "bold red", "inconclusive": "yellow"}
 _SECONDS_BETWEEN_LOG_LINES = 15
-_TIED = "\ue000±\ue000"
-"""Stands for " ± " while lines are broken, since rich breaks even at a no-break space."""
+_WITH_ERROR = re.compile(r" (±|\+/-) ")
+_TIE = "\ue000"
+"""Stands for a space beside ± while lines are broken, since rich breaks even a no-break space."""
 
 
 class ExitStatus(IntEnum):
@@ -39,24 +40,10 @@ class ExitStatus(IntEnum):
         )
 
 
-def tolerate_any_encoding() -> None:
-    """Print ? for a character that the terminal lacks, rather than lose a finished run."""
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")
-
-
-def _print(text: str) -> None:
-    """Print to a reader that may have gone, as `head` does, and keep the exit status."""
-    try:
-        print(text.rstrip(), flush=True)
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-
-
 def print_json(document: dict[str, Any]) -> None:
     from heatengine.io.storage import json_text
 
-    _print(json_text(document))
+    print(json_text(document), end="")
 
 
 def print_summary(summary: Summary) -> None:
@@ -65,24 +52,31 @@ def print_summary(summary: Summary) -> None:
     # Users' text, such as a formula with brackets, must not be read as markup.
     console = Console(markup=False, highlight=False, emoji=False)
     width = console.width
+    spelled = getattr(sys.stdout, "spelled", str)  # before the layout, since lengths change
+
+    def tied(text: str) -> str:
+        return _WITH_ERROR.sub(rf"{_TIE}\1{_TIE}", spelled(text))
+
     with console.capture() as page:
-        console.print(summary.headline.replace(" ± ", _TIED), style="bold")
+        console.print(tied(summary.headline), style="bold")
         for grid in summary.grids:
+            columns, *rows = ([*map(spelled, row)] for row in (grid.columns, *grid.rows))
+            grid = replace(grid, columns=columns, rows=rows)
             console.print()
             if grid.title:
-                console.print(grid.title, style="italic")
+                console.print(tied(grid.title), style="italic")
             console.width = max(width, _least_width(grid))
             console.print(_table(grid))
             console.width = width
         if summary.notes:
             console.print()
         for note in summary.notes:
-            console.print(note.replace(" ± ", _TIED))
-    _print("\n".join(line.rstrip() for line in page.get().replace(_TIED, " ± ").splitlines()))
+            console.print(tied(note))
+    print("\n".join(line.rstrip() for line in page.get().replace(_TIE, " ").splitlines()))
 
 
 def _has_errors(cells: list[str]) -> bool:
-    return any(" ± " in cell for cell in cells)
+    return any(map(_WITH_ERROR.search, cells))
 
 
 def _least_width(grid: TextTable) -> int:
@@ -112,7 +106,7 @@ def _table(grid: TextTable) -> Table:
 def print_error(message: str, as_json: bool) -> ExitStatus:
     print(f"Error: {message}", file=sys.stderr)
     if as_json:
-        _print(json.dumps({"error": message}))
+        print(json.dumps({"error": message}))
     return ExitStatus.BAD_INPUT
 
 
@@ -143,7 +137,7 @@ def show_progress() -> Iterator[Progress]:
     from rich.console import Console
 
     with progress.Progress(
-        progress.SpinnerColumn(),
+        progress.SpinnerColumn("dots" if getattr(sys.stderr, "is_unicode", True) else "line"),
         progress.BarColumn(bar_width=20),
         progress.TaskProgressColumn(),
         progress.TimeElapsedColumn(),
