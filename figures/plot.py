@@ -1,6 +1,6 @@
 """Choose the picture that belongs to a result."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pkgutil import resolve_name
 
 from matplotlib.figure import Figure
@@ -29,16 +29,26 @@ _PICTURES = {
 }
 
 
-def plot(result: Result | Engine) -> Figure:
+def plot(result: Result | Engine, quantity: str | Sequence[str] | None = None) -> Figure:
     """Draw an engine or any result.
 
     Args:
         result: An engine, or what any of the calls returned. Its `kind` chooses the picture.
+        quantity: For a sweep, the column or columns to draw, such as "power". By default its
+            job's main ones, without any that is zero at every point.
 
     Returns:
         A matplotlib figure, which a notebook shows and its `savefig` saves.
     """
-    return picture_of(result)(result)
+    draw = picture_of(result)
+    if quantity is None:
+        return draw(result)
+    if not isinstance(result, Result) or result.kind != "sweep":
+        raise InputError(
+            f"quantity is {quantity!r}, but {type(result).__name__} has one fixed picture: only a "
+            "sweep has a choice. Leave it out, or sweep a key to draw a quantity against it."
+        )
+    return draw(result, quantity)
 
 
 def picture_of(result: Result | Engine) -> Callable[..., Figure]:

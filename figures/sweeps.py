@@ -1,5 +1,6 @@
 """The picture of a sweep: its main quantities against the swept key with the most values."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -11,9 +12,13 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from numpy.typing import NDArray
 
-from compare.sweep.result import Sweep
+from compare.sweep.labels import key_label, value_labels
+from compare.sweep.result import UNMEASURED, Sweep
 from figures import style
 from heatengine import conventions
+from heatengine.checks import plain_name, unknown
+from heatengine.errors import InputError
+from heatengine.io.storage import valid_text
 from heatengine.shapes.curve import Array
 
 _PANELS = {
@@ -41,6 +46,13 @@ class _Table:
             key: [conventions.parse(v) for v in values] if key == "convention" else list(values)
             for key, values in sweep.study.axes.items()
         }
+        self.labels = {
+            key: {
+                value: style.literal(valid_text(label))
+                for value, label in zip(values, value_labels(key, values, 4), strict=True)
+            }
+            for key, values in self.axes.items()
+        }
         self.key = max(
             reversed(self.axes), key=lambda key: (self.is_numeric(key), len(self.axes[key]))
         )
@@ -60,23 +72,38 @@ class _Table:
 
     def is_numeric(self, key: str) -> bool:
         values = self.axes[key]
-        return len(values) > 1 and not any(isinstance(value, str) for value in values)
+        return len(values) > 1 and not any(isinstance(value, str | bool) for value in values)
+
+    def setting(self, key: str, value: Any) -> str:
+        """A value in a legend, after the name of its key unless it speaks for itself."""
+        plain = key == "convention" or isinstance(value, str)
+        name = "" if plain else f"{style.literal(key_label(key, self.axes))} "
+        return name + self.labels[key][value]
 
     def column(self, name: str, dtype: type = float) -> NDArray[Any]:
-        cells = [self._outcomes.get(int(number), {}).get(name) for number in self._numbers.flat]
+        rows = (self._outcomes.get(int(number), {}) for number in self._numbers.flat)
+        is_noise = name in UNMEASURED
+        cells = [
+            None if is_noise and row.get("current_measured") is False else row.get(name)
+            for row in rows
+        ]
         return np.array(cells, dtype=dtype).reshape(self._numbers.shape)
 
 
 @style.styled
-def draw_sweep(sweep: Sweep) -> Figure:
+def draw_sweep(sweep: Sweep, quantity: str | Sequence[str] | None = None) -> Figure:
     """One curve for each combination of the other keys. Failed points leave gaps."""
-    table, names = _Table(sweep), _panels(sweep)
-    rows, columns = (2, 2) if len(names) == 4 else (1, len(names))
+    table = _Table(sweep)
+    names, zero = _main_panels(sweep, table) if quantity is None else (_chosen(sweep, quantity), [])
+    columns = 2 if len(names) == 4 else min(len(names), 3)
+    rows = -(-len(names) // columns)
     figure, grid = style.new_figure(
         rows, columns, width=style.PAGE_WIDTH, height=2.3 * rows + 1, squeeze=False
     )
+    for spare in grid.flat[len(names) :]:
+        spare.remove()
     handles = []
-    for axes, name in zip(grid.flat, names, strict=True):
+    for axes, name in zip(grid.flat, names, strict=False):
         if len(table.curves) <= _MOST_NAMED_CURVES:
             handles = _draw_named(axes, table, name)
         else:
@@ -84,23 +111,41 @@ def draw_sweep(sweep: Sweep) -> Figure:
         handles += _flag_verdicts(axes, table, name)
         _label_x(axes, table)
         style.hide_rounding(axes, below=1e-9, margin=0.05)
-        objective = sweep.study.job.options.get("objective")
+        objective = sweep.study.fixed_options.get("objective", "value")
         axes.set_ylabel(_label(f"optimal {objective}" if name == "value" else name))
     if len(table.curves) > _MOST_NAMED_CURVES:
         _colour_bar(figure, table, shades)
     if labelled := {handle.get_label(): handle for handle in handles if handle.get_label()}:
         across = 3 if max(map(len, map(str, labelled))) < 36 else 1
         figure.legend(handles=list(labelled.values()), loc="outside lower center", ncols=across)
-    if sweep.study.job.name == "validate":
+    if np.isfinite(table.column(f"{names[0]}_exact")).any():
         grid.flat[0].set_title("lines exact, points simulated")
+    if zero:
+        figure.suptitle(f"zero at every point: {', '.join(map(_label, zero))}", fontsize=9)
     return figure
 
 
-def _panels(sweep: Sweep) -> tuple[str, ...]:
+def _main_panels(sweep: Sweep, table: _Table) -> tuple[list[str], list[str]]:
+    """The job's main quantities: those to draw, and those that are zero at every point."""
     job = sweep.study.job
-    if job.name in _PANELS:
-        return _PANELS[job.name]
-    return ("value", *(f"best_{name}" for name in job.options["over"] if name != "temperature"))
+    best = (f"best_{name}" for name in job.options.get("over", ()) if name != "temperature")
+    names = list(_PANELS.get(job.name, ("value", *best)))
+    known = {name: (column := table.column(name))[~np.isnan(column)] for name in names}
+    drawn = [name for name in names if known[name].any()] or names[:1]
+    return drawn, [name for name in names if name not in drawn and known[name].size]
+
+
+def _chosen(sweep: Sweep, quantity: str | Sequence[str]) -> list[str]:
+    cells = (cell for row in sweep.outcomes.values() for cell in row.items())
+    numeric = {name: None for name, value in cells if isinstance(value, float | int)}
+    asked = quantity if isinstance(quantity, list | tuple) else [quantity]
+    names = [plain_name(str(name)).replace("-", "_") for name in asked]
+    if not names:
+        raise InputError(f"quantity is empty. Choose from: {', '.join(numeric)}.")
+    for name in names:
+        if name not in numeric:
+            raise unknown(f"quantity of the {sweep.study.job.name} job:", name, numeric)
+    return names
 
 
 def _draw_named(axes: Axes, table: _Table, name: str) -> list[Line2D]:
@@ -122,7 +167,7 @@ def _draw_named(axes: Axes, table: _Table, name: str) -> list[Line2D]:
             marked = not joined or len(table.x) <= _MOST_MARKED_POINTS
             line_style = {"marker": marker if marked else "", "linestyle": dashes}
             axes.plot(table.x, values[k], color=colour, **line_style)
-        words = ", ".join(_setting(key, curve[key]) for key in table.others)
+        words = ", ".join(table.setting(key, curve[key]) for key in table.others)
         handles.append(Line2D([], [], color=colour, **line_style))
         handles[-1].set_label(words if np.isfinite(values[k]).any() else f"{words} (no points)")
     return handles
@@ -180,13 +225,13 @@ def _colour_bar(figure: Figure, table: _Table, shades: ScalarMappable) -> None:
     key = _shading_key(table)
     bar = figure.colorbar(shades, ax=figure.axes, label=_label(key), aspect=30)
     if not table.is_numeric(key):
-        bar.set_ticks(range(len(table.axes[key])), labels=list(map(_text, table.axes[key])))
+        bar.set_ticks(range(len(table.axes[key])), labels=list(table.labels[key].values()))
 
 
 def _label_x(axes: Axes, table: _Table) -> None:
     axes.set_xlabel(_label(table.key))
     if not table.is_numeric(table.key):
-        names = [_setting(table.key, value, named=False) for value in table.axes[table.key]]
+        names = list(table.labels[table.key].values())
         axes.set_xticks(table.x, names, rotation=20, horizontalalignment="right")
         axes.set_xlim(-0.5, len(names) - 0.5)
     elif _is_logarithmic(table.x):
@@ -202,17 +247,5 @@ def _is_logarithmic(values: Array) -> bool:
 
 
 def _label(name: str) -> str:
-    return _LABELS.get(name) or style.literal(name.replace("_", " ").replace(".", " "))
-
-
-def _setting(key: str, value: Any, named: bool = True) -> str:
-    if key == "convention":
-        return conventions.label(value)
-    if isinstance(value, str):
-        return _text(value)
-    return f"{key.rpartition('.')[2]} {value:.4g}" if named else f"{value:.4g}"
-
-
-def _text(value: object) -> str:
-    text = str(value)
-    return style.literal(text if len(text) <= 32 else text[:31] + "…")
+    bare = name.removeprefix("run.").removeprefix("parameters.")
+    return _LABELS.get(name) or style.literal(bare.replace("_", " ").replace(".", " "))

@@ -1,4 +1,4 @@
-"""Reads a `[sweep]` table: engine keys, each with a list or a range of values."""
+"""Reads a `[sweep]` table: engine keys and job options, each with a list or a range of values."""
 
 from __future__ import annotations
 
@@ -11,35 +11,48 @@ from typing import Any
 
 import numpy as np
 
+from compare.sweep.jobs import JOBS, Job, read_job
 from heatengine import conventions
 from heatengine.checks import finite, known_name, unknown, whole_number
 from heatengine.errors import InputError
-from heatengine.overrides import KEYS, SECTION_KEYS, unknown_key
+from heatengine.overrides import KEYS, KIND_KEY, SECTIONS, known_key, plain_key
 
 Value = float | str
 Axes = dict[str, tuple[Value, ...]]
 
 MOST_POINTS = 1_000_000
 
-_NAME_KEYS = {"shape", "profile", "formula", "file"}
-_COLUMN_KEYS = {"column", "x_column"}
+RUN = "run."
+"""The start of a swept key that is an option of the job."""
+TABLE_KEYS = ("file", "column", "x_column")
+SHAPE_KEYS = (*KIND_KEY.values(), "formula", *TABLE_KEYS)
+"""The keys of a section that choose its shape."""
+
+_UNSWEPT_OPTIONS = {
+    "job": "it decides the table's columns. Write a study for each",
+    "over": "it decides the table's columns. Write a study for each",
+    "validate": "it decides the table's columns. Write a study for each",
+    "seed": "each point has a seed of its own. Run the study again with another --seed",
+    "threads": "it changes no number. Give --threads instead",
+}
 _LIST_KEYS = {"breaks", "x", "values"}
 _RANGE_KEYS = ("from", "to", "points", "scale")
 _SCALES = ("linear", "log", "logarithmic")
 _EXAMPLE = "a list such as [1, 2, 4], or a range such as {from = 1, to = 8, points = 15}"
 
 
-def read_axes(table: object) -> Axes:
+def read_axes(table: object, job: Job) -> Axes:
     """The values of each swept key, in the order given."""
     if not isinstance(table, Mapping) or not (entries := list(_dotted(table))):
         raise InputError(
             f"There is nothing to sweep. In a [sweep] table, give each engine key {_EXAMPLE}."
         )
     axes: Axes = {}
-    for key, given in entries:
+    for spelling, given in entries:
+        key = _key(spelling, job)
         if key in axes:
             raise InputError(f"{key} is swept twice. Remove one of them.")
-        axes[key] = _values(key, given)
+        axes[key] = _values(key, given, job)
     if (count := math.prod(map(len, axes.values()))) > MOST_POINTS:
         raise InputError(
             f"The sweep has {count:,} points, but the limit is {MOST_POINTS:,}. "
@@ -55,31 +68,68 @@ def canonical(key: str, value: Value) -> Value:
     return value if isinstance(value, str) else float(value) + 0.0  # adding 0 turns −0 into 0
 
 
+def study_key(spelling: object) -> str:
+    """The one spelling of a dotted key of the engine or of `[run]`."""
+    section, _, name = str(spelling).partition(".")
+    if plain_key(section) == "sweep":
+        raise InputError(f"{spelling} cannot be set. Edit the [sweep] table instead.")
+    return RUN + plain_key(name) if plain_key(section) == "run" else known_key(spelling)
+
+
+def plain_keys(table: Mapping[Any, Any], prefix: str) -> dict[str, Any]:
+    """The table with its keys in lower case, and with underscores for dashes and spaces."""
+    plain: dict[str, Any] = {}
+    for spelling, value in table.items():
+        if (key := plain_key(spelling)) in plain:
+            raise InputError(f"{prefix}{key} is given twice. Keep one.")
+        plain[key] = value
+    return plain
+
+
 def _dotted(table: Mapping[Any, Any]) -> Iterator[tuple[str, Any]]:
     """Without quotes, TOML reads `potential.barrier` as a table inside a table."""
     for key, given in table.items():
-        if key in SECTION_KEYS and isinstance(given, Mapping):
+        if plain_key(key) in (*SECTIONS, "run") and isinstance(given, Mapping):
             yield from ((f"{key}.{name}", values) for name, values in given.items())
         else:
             yield str(key), given
 
 
-def _values(key: str, given: object) -> tuple[Value, ...]:
-    if key in SECTION_KEYS:
-        kind = f"{key}.{SECTION_KEYS[key][0]}"
-        raise InputError(f'{key} is a section. Sweep one of its keys, such as "{kind}".')
-    if key not in KEYS:
-        homes = [known for known in KEYS if known.endswith(f".{key.rpartition('.')[2]}")]
-        if homes:
-            raise InputError(f'Unknown [sweep] key {key!r}. Did you mean "{homes[0]}"?')
-        raise unknown_key(key) if "." in key else unknown("[sweep] key", key, _plain_keys())
-    if key.rpartition(".")[2] in _LIST_KEYS:
+def _key(spelling: str, job: Job) -> str:
+    """The one spelling of a swept key. An option of the job needs no "run." before it."""
+    key = ".".join(map(plain_key, spelling.split(".")))
+    option = key.removeprefix(RUN)
+    if option in _UNSWEPT_OPTIONS:
+        raise InputError(f"{RUN}{option} cannot be swept, because {_UNSWEPT_OPTIONS[option]}.")
+    if key != option or any(option in other.model_fields for other in JOBS.values()):
+        for_simulations = {"bins", "tolerance", "max_seconds"} & type(job).model_fields.keys()
+        if option in for_simulations and not job.is_random:
+            raise InputError(
+                f"Sweeping {RUN}{option} would change nothing, because this {job.name} job "
+                "simulates nothing. Remove it."
+            )
+        return RUN + option
+    if key in KIND_KEY:
+        example = f"{key}.{KIND_KEY[key]}"
+        raise InputError(f'{key} is a section. Sweep one of its keys, such as "{example}".')
+    if key not in (*KEYS, *SECTIONS) and not key.startswith("parameters."):
+        if homes := [known for known in KEYS if known.endswith(f".{key.rpartition('.')[2]}")]:
+            raise InputError(f'Unknown [sweep] key {spelling!r}. Did you mean "{homes[0]}"?')
+        if "." not in key:
+            swept = [known for known in KEYS if known.rpartition(".")[2] not in _LIST_KEYS]
+            options = [name for name in type(job).model_fields if job.is_random]
+            raise unknown("[sweep] key", spelling, [*swept, "parameters.NAME", *options])
+    if key in KEYS and key.rpartition(".")[2] in _LIST_KEYS:
         raise InputError(f"{key} cannot be swept. Put each table in a file, and sweep the file.")
+    return known_key(spelling)
+
+
+def _values(key: str, given: object, job: Job) -> tuple[Value, ...]:
     if isinstance(given, Mapping):
-        given = _range(key, given)
+        given = _range(key, plain_keys(given, f"In the range of {key}, "))
     if isinstance(given, str) or not isinstance(given, Iterable):
         raise InputError(f"{key} is swept over {reprlib.repr(given)}. Give {_EXAMPLE}.")
-    values = tuple(_value(key, value) for value in given)
+    values = tuple(_option(key, v, job) if key.startswith(RUN) else _value(key, v) for v in given)
     if not values:
         raise InputError(f"{key} is swept over an empty list. Give {_EXAMPLE}.")
     value, times = Counter(canonical(key, value) for value in values).most_common(1)[0]
@@ -88,16 +138,24 @@ def _values(key: str, given: object) -> tuple[Value, ...]:
     return values
 
 
-def _plain_keys() -> list[str]:
-    return [key for key in KEYS if key.rpartition(".")[2] not in _LIST_KEYS]
+def _option(key: str, value: object, job: Job) -> Value:
+    """The value as the job reads it."""
+    name = key.removeprefix(RUN)
+    if value is None:
+        raise InputError(f"A value of {key} is None. Give the value itself.")
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)  # a range gives floats, and walkers are counted
+    return read_job(job.name, job.options | {name: value}).model_dump()[name]
 
 
 def _value(key: str, value: object) -> Value:
     """The type is checked here. Whether the value makes an engine is that point's own affair."""
-    name = key.rpartition(".")[2]
-    if isinstance(value, str) and name in {*_NAME_KEYS, *_COLUMN_KEYS, "convention"}:
+    name = key.rpartition(".")[2] if key in KEYS else ""
+    if isinstance(value, str) and name in {*SHAPE_KEYS, "convention"}:
         return str(value)
-    if name in _NAME_KEYS:
+    if name in SHAPE_KEYS and not name.endswith("column"):
         raise InputError(f"A value of {key} is {reprlib.repr(value)}. Give text, in quotes.")
     number = finite(f"A value of {key}", value)
     return int(value) if isinstance(value, Integral) else number

@@ -1,7 +1,7 @@
 """A sweep's folder: which study it holds, the points finished so far, and who is writing to it.
 
-`study.json` is written once. `points.jsonl` only grows, by one line for each point, so a crash can
-cost no more than a torn last line, and the time to save a point does not grow with their number.
+`points.jsonl` only grows, by one line for each point, so a crash can cost no more than a torn last
+line, and the time to save a point does not grow with their number.
 """
 
 from __future__ import annotations
@@ -18,7 +18,8 @@ from typing import Any, BinaryIO
 from filelock import FileLock, Timeout
 
 from compare.sweep.jobs import Row
-from compare.sweep.study import PARTS, differences
+from compare.sweep.resuming import PARTS, differences, may_have_wrong_engines, wrong_engines
+from compare.sweep.study import Study
 from heatengine.errors import InputError
 from heatengine.io.storage import json_text, read_stored, write_atomic
 
@@ -26,6 +27,7 @@ FORMAT_VERSION = 1
 STUDY, POINTS, TABLE, LOCK = "study.json", "points.jsonl", "results.csv", ".lock"
 
 _OVERWRITTEN = (POINTS, TABLE, "result.json", "report.html", "sweep.png")
+_WRONG_ENGINE = "Release 0.1.0 ran this point with the wrong engine. Run the sweep again."
 _SECONDS_BETWEEN_SYNCS = 1.0
 
 
@@ -79,9 +81,10 @@ class Journal:
 
 
 @contextmanager
-def open_journal(folder: Path, study: dict[str, Any]) -> Iterator[Journal]:
+def open_journal(folder: Path, study: Study) -> Iterator[Journal]:
     """Hold the folder for this study. The system frees the lock however the process ends."""
-    _require_free_for(folder, study)
+    document = json.loads(json_text(study.to_dict()))
+    _stored_copy(folder, document)
     lock = FileLock(folder / LOCK, timeout=0)
     with _explained(folder):
         folder.mkdir(parents=True, exist_ok=True)
@@ -94,19 +97,29 @@ def open_journal(folder: Path, study: dict[str, Any]) -> Iterator[Journal]:
             ) from None
     try:
         # Again, since another sweep may have come and gone before the lock was ours.
-        if not _require_free_for(folder, study):
+        stored = _stored_copy(folder, document)
+        if stored is None:
             header = {"format_version": FORMAT_VERSION, "thermoratchet": version("thermoratchet")}
-            write_atomic(folder / STUDY, json_text(header | study))
+            write_atomic(folder / STUDY, json_text(header | document))
         with _explained(folder):
             file = (folder / POINTS).open("a+b", buffering=0)
         with file:
-            yield Journal(folder, file)
+            journal = Journal(folder, file)
+            if stored and may_have_wrong_engines(stored):
+                rows = read_points(folder, len(study))
+                done = (number for number, row in rows.items() if "failure" not in row)
+                for number in wrong_engines(stored, study, done):
+                    journal.append(number, {"failure": _WRONG_ENGINE})  # so that it is run again
+                with _explained(folder):
+                    os.fsync(file.fileno())
+                write_atomic(folder / STUDY, json_text(stored | {"shapes": document["shapes"]}))
+            yield journal
     finally:
         lock.release()
 
 
-def _require_free_for(folder: Path, study: dict[str, Any]) -> bool:
-    """Refuse a folder that holds other work. Returns whether it holds this study already."""
+def _stored_copy(folder: Path, study: dict[str, Any]) -> dict[str, Any] | None:
+    """The study as the folder holds it, if it does. A folder with other work is refused."""
     stored = read_study(folder)
     if stored is None:
         for name in _OVERWRITTEN:
@@ -115,13 +128,13 @@ def _require_free_for(folder: Path, study: dict[str, Any]) -> bool:
                     f"{folder} holds a {name} but no {STUDY}, so it is not this sweep's, and "
                     "would be overwritten. Choose another output folder."
                 )
-        return False
-    if differing := differences(stored, json.loads(json_text(study))):
+        return None
+    if differing := differences(stored, study):
         raise InputError(
             f"{folder} holds a different study: it differs in its {' and '.join(differing)} "
             f"(see {STUDY} there). Choose another output folder, or delete that one."
         )
-    return True
+    return stored
 
 
 @contextmanager

@@ -19,9 +19,11 @@ from pydantic import (
     field_validator,
 )
 
+from analytic.design.optimize import optimize
 from analytic.design.problem import FEWEST_CELLS, MOST_CELLS, OBJECTIVES, VARIABLES
 from analytic.overdamped.stationary import solve
 from compare.optimum.confirm import confirm
+from compare.optimum.optimize import optimize as optimize_and_confirm
 from compare.options import CHECKS
 from compare.simulate import simulate
 from compare.validation.result import Validation
@@ -33,6 +35,7 @@ from heatengine.results import Progress
 
 Row = dict[str, Any]
 
+_OPTIMIZE = inspect.signature(optimize_and_confirm).parameters
 _Objective = Annotated[str, AfterValidator(lambda name: known_name("objective", name, OBJECTIVES))]
 _Variable = Annotated[str, AfterValidator(lambda name: known_name("over", name, VARIABLES))]
 
@@ -140,14 +143,14 @@ class Optimize(Job):
 
     objective: _Objective = "current"
     over: list[_Variable] = Field(["temperature"], min_length=1)
-    smoothness: Annotated[float, Field(ge=0)] | None = None
-    fixed_ends: bool | None = None
-    monotone: bool | None = None
-    forward_only: bool | None = None
-    cells: Annotated[int, Field(ge=FEWEST_CELLS, le=MOST_CELLS)] | None = None
-    tolerance: Annotated[float, Field(gt=0, lt=1)] | None = None
-    max_seconds: Annotated[float, Field(gt=0)] | None = None
-    validated: bool | None = Field(None, alias="validate")  # pydantic keeps `validate` for itself
+    smoothness: Annotated[float, Field(ge=0)] = 0.0
+    fixed_ends: bool = False
+    monotone: bool = False
+    forward_only: bool = False
+    cells: Annotated[int, Field(ge=FEWEST_CELLS, le=MOST_CELLS)] = _OPTIMIZE["cells"].default
+    tolerance: Annotated[float, Field(gt=0, lt=1)] = _OPTIMIZE["tolerance"].default
+    max_seconds: Annotated[float, Field(gt=0)] = _OPTIMIZE["max_seconds"].default
+    validated: bool = Field(False, alias="validate")  # pydantic keeps `validate` for itself
 
     @property
     def options(self) -> dict[str, Any]:
@@ -162,18 +165,16 @@ class Optimize(Job):
 
     @property
     def is_random(self) -> bool:
-        return bool(self.validated)
+        return self.validated
 
     @property
     def gives_verdict(self) -> bool:
-        return bool(self.validated)
+        return self.validated
 
     def run(self, engine: Engine, setting: Setting) -> Row:
-        from analytic.design.optimize import optimize
-
         options = self.options
         options.pop("validate", None)
-        terms = {name: options.pop(name) for name in options.keys() & {"tolerance", "max_seconds"}}
+        limits = {name: options.pop(name) for name in options.keys() & {"tolerance", "max_seconds"}}
         best = optimize(engine, progress=setting.progress, **options)
         row = {
             "value": best.value,
@@ -189,7 +190,7 @@ class Optimize(Job):
         if not self.validated:
             return row
 
-        confirmed = confirm(best.problem, best.engine, **terms, **vars(setting))
+        confirmed = confirm(best.problem, best.engine, **limits, **vars(setting))
         notes = " ".join([*best.notes, *confirmed.notes()])
         overall = {"verdict": confirmed.verdict.value, "notes": notes}
         return row | _validation_row(confirmed.theory) | overall
@@ -206,7 +207,7 @@ def read_job(name: object, options: Mapping[str, Any]) -> Job:
     for key in spelled.keys() - known:
         raise unknown(f"option of the {name} job:", key, ["job", "seed", *known])
     try:
-        return JOBS[name].model_validate(spelled)
+        return JOBS[name].model_validate({k: v for k, v in spelled.items() if v is not None})
     except ValidationError as error:
         fault = error.errors()[0]
         if isinstance(own := fault.get("ctx", {}).get("error"), InputError):

@@ -1,4 +1,4 @@
-"""Runs a sweep's tasks on this machine's threads."""
+"""Runs a sweep's points on this machine's threads."""
 
 from __future__ import annotations
 
@@ -7,16 +7,22 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from itertools import islice
 
-from compare.sweep.tasks import Outcome, Task
+from compare.sweep.study import Study
+from compare.sweep.tasks import Outcome, run_point
 
 
 def run_locally(
-    tasks: Iterator[Task], save: Callable[[Outcome], None], *, at_once: int, threads_each: int
+    study: Study,
+    numbers: Iterator[int],
+    save: Callable[[Outcome], None],
+    *,
+    at_once: int,
+    threads_each: int,
 ) -> None:
-    """Run `at_once` tasks at a time, and save each outcome from the calling thread."""
+    """Run `at_once` points at a time, and save each outcome from the calling thread."""
     if at_once == 1:
-        for task in tasks:
-            save(task.run(threads_each))
+        for number in numbers:
+            save(run_point(study, number, threads_each))
         return
 
     stopping = threading.Event()
@@ -30,8 +36,8 @@ def run_locally(
     with ThreadPoolExecutor(at_once, thread_name_prefix="sweep") as pool:
         try:
             while True:
-                for task in islice(tasks, at_once - len(running)):
-                    running.add(pool.submit(task.run, threads_each, stop_if_asked))
+                for number in islice(numbers, at_once - len(running)):
+                    running.add(pool.submit(run_point, study, number, threads_each, stop_if_asked))
                 if not running:
                     return
                 # On Windows a wait without a timeout is deaf to Ctrl-C.

@@ -10,8 +10,8 @@ from typing import Any
 
 from compare.statistics import RISK, Verdict, combine
 from compare.sweep.jobs import Row
+from compare.sweep.labels import key_label, value_labels
 from compare.sweep.study import Study
-from heatengine import conventions
 from heatengine.engine import Engine
 from heatengine.io.engine_file import engine_from_dict
 from heatengine.results import Result, Summary, TextTable, in_words
@@ -23,6 +23,8 @@ _SHOWN = {
     "validate": ("current_exact", "current"),
     "optimize": ("value", "best_barrier", "best_load", "best_current"),
 }
+UNMEASURED = ("current", "diffusion")
+"""The columns that are only noise in a row whose `current_measured` is false."""
 _MOST_ROWS_SHOWN = 20
 _MOST_REASONS_SHOWN = 3
 
@@ -143,11 +145,24 @@ class Sweep(Result, kind="sweep"):
             rows = chosen
         fixed = {"barrier", "load"} - set(self.study.job.options.get("over", ()))
         shown = [n for n in _SHOWN[self.study.job.name] if n.removeprefix("best_") not in fixed]
-        columns = [*self.study.axes, *shown[: max(5 - len(self.study.axes), 1)]]
-        columns.append("verdict" if self.verdict else "status")
-        short = [name.rpartition(".")[2].replace("_", " ") for name in columns]
-        heads = short if len(set(short)) == len(short) else columns
-        return TextTable(title, heads, [[_cell(row, name) for name in columns] for row in rows])
+        axes = self.study.axes
+        shown = ["length", *shown] if self._lengths_differ() else shown
+        columns = [*shown[: max(5 - len(axes), 1)], "verdict" if self.verdict else "status"]
+        heads = [key_label(name, [*axes, *columns]) for name in (*axes, *columns)]
+        labels = {
+            key: dict(zip(values, value_labels(key, values, 5), strict=True))
+            for key, values in axes.items()
+        }
+        cells = [
+            [*(labels[key][row[key]] for key in axes), *(_cell(row, name) for name in columns)]
+            for row in rows
+        ]
+        return TextTable(title, heads, cells)
+
+    def _lengths_differ(self) -> bool:
+        """Whether a swept table gave a point another length than the engine's."""
+        lengths = {row.get("length") for row in self.outcomes.values()}
+        return bool(lengths - {None, self.engine.length})
 
     def _failures(self) -> list[str]:
         failed = [row for row in self._rows if row["failure"] is not None]
@@ -161,8 +176,10 @@ class Sweep(Result, kind="sweep"):
         return lines
 
     def _explanations(self) -> list[str]:
-        lines = [f"Unless swept: {self.engine.describe()}."]
-        options = self.study.job.options
+        lines = [f"Unless swept: {self.study.description or self.engine.describe()}."]
+        if self._lengths_differ():
+            lines.append("No length is given, so each point has that of its table.")
+        options = self.study.fixed_options
         if objective := options.pop("objective", None):
             lines.append(f"The value is that of the objective, {objective}.")
         if options:
@@ -204,8 +221,8 @@ def _cell(row: Row, name: str) -> str:
     value = row.get(name)
     if value is None:
         return "failed" if name == "verdict" else "-"
-    if name == "convention":
-        return conventions.label(conventions.parse(value))
+    if name in UNMEASURED and row.get("current_measured") is False:
+        return "not measured"
     if (error := row.get(f"{name}_error")) is not None:
         return str(Estimate(value, error))
     return f"{value:.5g}" if isinstance(value, float) else str(value)

@@ -15,8 +15,10 @@ from compare.sweep.cluster import connect, run_on_cluster
 from compare.sweep.jobs import Row
 from compare.sweep.local import run_locally
 from compare.sweep.result import Sweep
-from compare.sweep.study import Study, load_study, make_study
-from compare.sweep.tasks import Outcome, make_tasks
+from compare.sweep.resuming import may_have_wrong_engines
+from compare.sweep.study import Study
+from compare.sweep.study_file import load_study, make_study
+from compare.sweep.tasks import Outcome, reason
 from heatengine.engine import Engine
 from heatengine.errors import InputError, Interrupted
 from heatengine.io.storage import csv_text, write_atomic
@@ -32,6 +34,7 @@ def sweep(
     study: str | PathLike[str] | Engine,
     values: Mapping[str, Any] | None = None,
     *,
+    changes: Mapping[str, Any] | None = None,
     output: str | PathLike[str] | None = None,
     scheduler: str | Client | None = None,
     seed: int | None = None,
@@ -46,8 +49,9 @@ def sweep(
 
     Args:
         study: The path of a study file, or an engine.
-        values: With an engine: for each dotted key, a list of values or a range such as
-            `{"from": 1, "to": 8, "points": 15, "scale": "log"}`.
+        values: With an engine: for each dotted key or option of the job, a list of values or a
+            range such as `{"from": 1, "to": 8, "points": 15, "scale": "log"}`.
+        changes: Dotted keys that override the study's, such as `{"load": 0, "run.dt": 1e-4}`.
         output: A folder in which each point is saved as it finishes. After an interruption the
             same call carries on.
         scheduler: A Dask address or a `distributed.Client`. It does not change the numbers.
@@ -62,18 +66,18 @@ def sweep(
         One row for each point. A point that failed has the reason in its row.
     """
     folder = None if output is None else Path(output)
-    plan = _seeded(_study(study, values, run), seed, folder)
+    plan = _seeded(_study(study, values, run, changes), seed, folder)
     cores = thread_count(threads)
     _require_an_engine(plan)
     with ExitStack() as stack:
         # Before the folder is made, so that a wrong address leaves nothing behind.
         client = None if scheduler is None else stack.enter_context(connect(scheduler))
-        journal = folder and stack.enter_context(stored.open_journal(folder, plan.to_dict()))
+        journal = folder and stack.enter_context(stored.open_journal(folder, plan))
         rows = stored.read_points(folder, len(plan)) if folder else {}
         # A failed point is tried again, as its cause may have been the machine's.
         done = {number for number, row in rows.items() if "failure" not in row}
         resumed, left = len(done), len(plan) - len(done)
-        tasks = make_tasks(plan, (item for item in enumerate(plan.points()) if item[0] not in done))
+        numbers = (number for number in range(len(plan)) if number not in done)
 
         def report(doing: str = "") -> None:
             if progress:
@@ -91,13 +95,11 @@ def sweep(
             report()
             if client:
                 each = cores if threads else 1
-                run_on_cluster(
-                    tasks, save, report, client=client, batch=plan.job.batch, threads_each=each
-                )
+                run_on_cluster(plan, numbers, save, report, client=client, threads_each=each)
             else:
                 # The exact solver holds Python's lock, so more threads would only slow it.
                 at_once = max(min(cores, left), 1) if plan.job.is_random else 1
-                run_locally(tasks, save, at_once=at_once, threads_each=cores // at_once)
+                run_locally(plan, numbers, save, at_once=at_once, threads_each=cores // at_once)
         except KeyboardInterrupt:
             raise Interrupted(_result(plan, rows, folder, resumed) if rows else None) from None
         result = _result(plan, rows, folder, resumed)
@@ -120,12 +122,24 @@ def load_sweep(folder: str | PathLike[str]) -> Sweep:
     if document is None:
         raise InputError(f"{folder} has no {stored.STUDY}. Give the output folder of a sweep.")
     study = Study.from_dict(document)
+    notes = study.engine.notes
+    if may_have_wrong_engines(document):
+        notes += (
+            "Release 0.1.0 wrote this folder, and may have given a swept shape the first one's "
+            "length, or lost one of its keys. Run the sweep again: it redoes only such points.",
+        )
+    study = replace(study, notes=notes)
     return _result(study, stored.read_points(folder, len(study)), folder, resumed=0)
 
 
-def _study(study: object, values: Mapping[str, Any] | None, run: dict[str, Any]) -> Study:
+def _study(
+    study: object,
+    values: Mapping[str, Any] | None,
+    run: dict[str, Any],
+    changes: Mapping[str, Any] | None,
+) -> Study:
     if isinstance(study, Engine):
-        return make_study(study, values, run)
+        return make_study(study, values, run, changes)
     if not isinstance(study, str | PathLike):
         raise InputError(f"study is {study!r}. Give a study file, or an Engine and its values.")
     if values is not None or run:
@@ -133,7 +147,7 @@ def _study(study: object, values: Mapping[str, Any] | None, run: dict[str, Any])
             f"{next(iter(run), 'values')} cannot be given with a study file. Put it in the file, "
             "or pass an Engine."
         )
-    return load_study(Path(study))
+    return load_study(Path(study), changes)
 
 
 def _seeded(study: Study, seed: int | None, folder: Path | None) -> Study:
@@ -149,15 +163,18 @@ def _seeded(study: Study, seed: int | None, folder: Path | None) -> Study:
 def _require_an_engine(study: Study) -> None:
     """If no point has an engine the study is at fault, and should not take up a folder."""
     reasons = []
-    for task in make_tasks(study, enumerate(study.points())):
-        if isinstance(task.engine, Engine):
+    for point in study.points():
+        try:
+            study.engine_at(point)
+        except Exception as error:
+            reasons.append(reason(error))
+        else:
             return
-        reasons.append(task.engine["failure"])
     raise InputError(f"No point of the sweep has a valid engine. At the first: {reasons[0]}")
 
 
 def _result(study: Study, rows: dict[int, Row], folder: Path | None, resumed: int) -> Sweep:
-    notes = list(study.engine.notes)
+    notes = list(study.notes)
     if resumed:
         notes.append(f"{resumed:,} of the points were already in {folder}.")
         began = (folder and stored.read_study(folder)) or {}

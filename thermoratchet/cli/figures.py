@@ -35,8 +35,7 @@ def figures(
     Example: thermoratchet figures --only barrier --hot 4 --output pictures
     """
     out = replace(out, output=out.output or Path("thermoratchet-figures"))
-    given = {"load": flags.load, "potential.barrier": flags.barrier}
-    keep = [key for key, value in given.items() if flags.file or value is not None]
+    keep = [key for key in ("load", "potential.barrier") if flags.file or key in flags.changes()]
     engine = flags.engine(baths_are_bounds=True)
     with show_progress() as progress:
         result = tr.figures(

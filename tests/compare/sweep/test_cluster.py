@@ -2,12 +2,16 @@
 
 import json
 import os
+import pickle
+import signal
 import socket
 import subprocess
 import sys
 from contextlib import ExitStack
+from importlib import metadata
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
 import thermoratchet as tr
@@ -16,6 +20,7 @@ from compare.sweep import cluster as on_dask
 distributed = pytest.importorskip("distributed")
 
 LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+ONE_THREAD = ("--nthreads", "1", "--no-nanny")
 SETTINGS = {"DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES": "1"}  # spares two workers
 LOADS = {"load": {"from": 0, "to": 1, "points": 250}}
 
@@ -26,10 +31,10 @@ def cluster(tmp_path_factory, wait_until):
     home = tmp_path_factory.mktemp("cluster")
     with ExitStack() as stack:
 
-        def start(*arguments):
+        def start(*arguments, folder=home):
             process = subprocess.Popen(
                 [sys.executable, "-m", "dask", *arguments, *LOOPBACK],
-                cwd=home,
+                cwd=folder,
                 env=os.environ | SETTINGS | {"DASK_TEMPORARY_DIRECTORY": str(home)},
             )
             stack.enter_context(process)
@@ -43,7 +48,7 @@ def cluster(tmp_path_factory, wait_until):
         yield SimpleNamespace(
             address=address,
             scheduler=scheduler,
-            add_worker=lambda: start("worker", address, "--nthreads", "1", "--no-nanny"),
+            add_worker=lambda **where: start("worker", address, *ONE_THREAD, **where),
         )
 
 
@@ -85,26 +90,100 @@ def test_a_killed_worker_changes_no_number(cluster, write, tmp_path, cli):
     remote = tr.sweep(engine, values, scheduler=cluster.address)
     assert remote.records() == tr.sweep(engine, values).records()
 
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(on_dask, "version", lambda _: "0.0.0")
-        with pytest.raises(tr.InputError, match="same versions"):
-            tr.sweep(engine, values, scheduler=cluster.address)
-
-    class Fatal:
-        """A task that ends the worker that runs it."""
-
-        number = 7
-
-        def run(self, _threads):
-            os._exit(1)
+    values = {"length": [1, 0.5]}  # which a worker could not fit the function to
+    remote = tr.sweep(engine, values, scheduler=cluster.address)
+    assert not remote.failed and remote.records() == tr.sweep(engine, values).records()
 
     cluster.add_worker()
+    fatal = SimpleNamespace(job=SimpleNamespace(batch=1), point=os._exit)  # ends its worker
     outcomes = []
     with on_dask.connect(cluster.address) as client:
         on_dask.run_on_cluster(
-            iter([Fatal()]), outcomes.append, print, client=client, batch=1, threads_each=1
+            fatal, iter([7]), outcomes.append, print, client=client, threads_each=1
         )
     assert [(number, "died" in row["failure"]) for number, row in outcomes] == [(7, True)]
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "words"),
+    [
+        ("thermoratchet-0.dist-info/METADATA", "Version: 0.0.1", "has thermoratchet 0.0.1"),
+        ("distributed-0.dist-info/METADATA", "Version: 2020.1", "has distributed 2020.1"),
+        ("compare/__init__.py", "", "No module named 'compare.sweep'"),
+    ],
+)
+def test_an_unfit_worker_is_named_and_lives_on(cluster, tmp_path, name, text, words):
+    """Python looks first in the worker's own folder. The worker joins after the sweep began."""
+    (tmp_path / name).parent.mkdir()
+    (tmp_path / name).write_text(text)
+    commands = metadata.distribution("distributed").read_text("entry_points.txt")
+    (tmp_path / name).with_name("entry_points.txt").write_text(commands)  # `dask worker` is one
+    worker = cluster.add_worker(folder=tmp_path)
+
+    def is_alive(*_):
+        assert worker.poll() is None
+
+    with pytest.raises(tr.InputError, match=f"{words}.*same versions"):
+        tr.sweep(tr.Engine(), LOADS, scheduler=cluster.address, progress=is_alive)
+    is_alive()
+
+
+def test_a_table_travels_once_however_many_points_there_are(cluster):
+    x = np.linspace(0, 1, 10_000)
+    engine = tr.Engine(temperature=tr.table(x, 2 + np.sin(2 * np.pi * x)))
+    cluster.add_worker()
+    with distributed.Client(cluster.address, set_as_default=False) as client:
+        sizes, submit = [], client.submit
+
+        def weigh(*task, **options):
+            sent = [part for part in task if not isinstance(part, distributed.Future)]
+            sizes.append(len(pickle.dumps(sent)))
+            return submit(*task, **options)
+
+        client.submit = weigh
+        quick = {"job": "simulate", "walkers": 64, "time": 0.01, "burn_in": 0, "dt": 1e-4}
+        result = tr.sweep(engine, {"load": [0, 0.1, 0.2]}, scheduler=client, **quick)
+    assert not result.failed
+    assert [size > x.nbytes for size in sizes] == [True, False, False, False]
+    assert max(sizes[1:]) < 1000
+
+
+def start_endless_sweep(cluster, write, **streams):
+    study = write("[sweep]\nload = [0, 1]\n[run]\njob = 'simulate'\ntime = 1e5")
+    return subprocess.Popen(
+        [sys.executable, "-m", "thermoratchet", "sweep", study, "--scheduler", cluster.address],
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        **streams,
+    )
+
+
+def is_simulating(client):
+    keys = client.run(lambda dask_worker: list(dask_worker.active_keys)).values()
+    return any(key.startswith("sweep") for some in keys for key in some)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
+def test_a_stopped_sweep_frees_its_workers_and_a_lost_scheduler_is_one_line(
+    cluster, write, wait_until
+):
+    cluster.add_worker()
+    with distributed.Client(cluster.address, set_as_default=False) as client, ExitStack() as stack:
+        for ending in (signal.SIGINT, signal.SIGKILL):
+            process = stack.enter_context(start_endless_sweep(cluster, write))
+            stack.callback(process.kill)
+            wait_until(lambda: is_simulating(client))
+            process.send_signal(ending)
+            wait_until(lambda: not is_simulating(client))
+            assert len(client.nthreads()) == 1
+        process = stack.enter_context(start_endless_sweep(cluster, write, stderr=subprocess.PIPE))
+        stack.callback(process.kill)
+        wait_until(lambda: is_simulating(client))
+        client.close()
+        cluster.scheduler.kill()
+        lines = process.communicate(timeout=180)[1].decode().splitlines()
+    (line,) = (line for line in lines if "% " not in line)  # all but the progress
+    assert process.returncode == 2
+    assert line.startswith("Error: The Dask scheduler went away")
 
 
 def test_a_sweep_says_that_it_waits_for_workers_and_ends_if_the_scheduler_does(

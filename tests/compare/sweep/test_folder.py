@@ -165,7 +165,7 @@ def later_release(monkeypatch):
     def read_engine(document):
         return engine_from_dict({key: document[key] for key in document.keys() - {"colour"}})
 
-    monkeypatch.setattr("compare.sweep.study.engine_from_dict", read_engine)
+    monkeypatch.setattr("compare.sweep.resuming.engine_from_dict", read_engine)
 
     class Validate(jobs.Validate):
         care: str = "usual"
@@ -197,6 +197,19 @@ def test_new_keys_at_their_defaults_leave_a_folder_working(later_release, tmp_pa
     resumed = tr.sweep(**call, care="usual")
     assert [row["care"] for row in resumed.records()] == [None, None, "usual", "usual"]
     assert "4 agree" in resumed.summary().headline
+
+
+@pytest.mark.parametrize(
+    ("run", "defaults"),
+    [
+        ({"job": "simulate", "walkers": 64, "time": 0.1}, {"method": "direct", "scheme": None}),
+        ({"job": "optimize", "over": "barrier"}, {"monotone": False, "cells": 1000}),
+    ],
+)
+def test_a_default_that_is_written_out_is_the_same_study(tmp_path, run, defaults):
+    tr.sweep(tr.Engine(), {"load": [0.1]}, output=tmp_path, **run)
+    again = tr.sweep(tr.Engine(), {"load": [0.1]}, output=tmp_path, **run, **defaults)
+    assert "already in" in again.notes[0]
 
 
 def test_the_seed_of_a_point_never_changes():

@@ -13,7 +13,7 @@ import thermoratchet as tr
 from analytic.design.candidate import Candidate
 from compare.sweep.axes import read_axes
 from compare.sweep.jobs import Solve
-from compare.sweep.study import load_study
+from compare.sweep.study_file import load_study
 
 EXAMPLES = Path(__file__).parents[3] / "examples" / "studies"
 QUICK = {"job": "simulate", "walkers": 256, "time": 0.2, "burn_in": 0.1, "dt": 1e-3}
@@ -28,7 +28,7 @@ QUICK = {"job": "simulate", "walkers": 256, "time": 0.2, "burn_in": 0.1, "dt": 1
     ],
 )
 def test_ranges_give_the_numbers_that_a_person_would_type(given, values):
-    assert read_axes({"load": given}) == {"load": values}
+    assert read_axes({"load": given}, Solve()) == {"load": values}
 
 
 def test_the_case_of_a_name_does_not_matter(write):
