@@ -19,9 +19,8 @@ _SYMBOLS = {
     "━": "=", "╸": "=", "╺": "=",
 }  # fmt: skip
 _WORDS = {
-    "√": "sqrt", "∫": "integral", "∮": "integral", "∂": "d", "α": "alpha", "γ": "gamma",
-    "δ": "delta", "Δ": "Delta", "η": "eta", "μ": "mu", "ξ": "xi", "π": "pi", "σ": "sigma",
-    "τ": "tau", "χ": "chi",
+    "√": "sqrt", "∫": "integral", "∮": "integral", "∂": "d", "Δ": "Delta", "λ": "lambda",
+    **{letter: unicodedata.name(letter).split()[-1].lower() for letter in "αβγδεζηθκμνξπρστφχψω"},
 }  # fmt: skip
 _WORD = re.compile(f"[{''.join(_WORDS)}]")
 _READER_HAS_GONE = (errno.EPIPE, errno.EINVAL)  # the second on Windows

@@ -152,10 +152,12 @@ def test_swept_tables_are_found_beside_the_study_and_keep_their_column_and_scale
 
 
 def test_verdicts_allow_for_the_number_of_points(monkeypatch):
-    from compare.validation import case
+    from compare.validation import sequential
 
-    shared, threshold = set(), case.threshold
-    monkeypatch.setattr(case, "threshold", lambda n, *rest: shared.add(n) or threshold(n, *rest))
+    shared, threshold = set(), sequential.threshold
+    monkeypatch.setattr(
+        sequential, "threshold", lambda n, *rest: shared.add(n) or threshold(n, *rest)
+    )
     loose = {"job": "validate", "tolerance": 0.05, "density_tolerance": 0.05, "seed": 1}
     result = tr.sweep(tr.Engine(), {"temperature.cold": [1, -1, -2]}, **loose)
     assert shared == {2 * 3}  # the current and the density, at three points
