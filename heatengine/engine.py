@@ -10,10 +10,12 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+import numpy as np
+
 from heatengine import conventions, support
 from heatengine.checks import unknown
 from heatengine.errors import InputError
-from heatengine.fields import ALWAYS_SAVED, FIELDS, EngineFields, declared
+from heatengine.fields import CLASSIC_FIELDS, FIELDS, EngineFields, declared
 from heatengine.overrides import changed_fields, kept_extent
 from heatengine.shapes import roles
 from heatengine.shapes.curve import Array
@@ -28,6 +30,7 @@ from heatengine.wording import friction_in_brief, in_brief, notes
 
 Place = TypeVar("Place", float, Array)
 
+_SAME_JUMP = 1e-9
 _DESCRIBED_APART = {*ROLES, "load", "convention", "friction_convention"}
 _DESCRIBED_APART |= {"boundary", "origin", "length"}
 
@@ -154,6 +157,25 @@ class Engine(EngineFields):
         stated = getattr(self.temperature, "cold", None)
         return stated or self.thermal_energy.minimum / self.boltzmann
 
+    @property
+    def knots(self) -> Array:
+        """The fractions s, from 0 to 1, between which U, T and γ are all smooth."""
+        curves = (self.potential_energy, self.thermal_energy, self.friction_curve)
+        return np.unique(np.concatenate([curve.knots for curve in curves]))
+
+    @property
+    def jumps(self) -> Array:
+        """The sorted fractions s at which T or γ jumps, with 0 for the seam of a ring.
+
+        Jumps within 1e-9 of each other count once.
+        """
+        s = np.union1d(self.thermal_energy.jumps()[0], self.friction_curve.jumps()[0])
+        if self.has_walls:
+            s = s[s > 0]
+        elif len(s) > 1 and s[0] + 1 - s[-1] <= _SAME_JUMP:
+            s = s[:-1]
+        return s[np.diff(s, prepend=-1) > _SAME_JUMP]
+
     def position(self, s: Place) -> Place:
         """The x at a fraction of the length.
 
@@ -268,7 +290,7 @@ class Engine(EngineFields):
 
     def to_dict(self) -> dict[str, Any]:
         """The engine file's document, needing no other file. A Python function becomes a table."""
-        saved = [*ALWAYS_SAVED, *self._not_default(besides=ALWAYS_SAVED)]
+        saved = [*CLASSIC_FIELDS, *self._not_default(besides=CLASSIC_FIELDS)]
         values = {name: getattr(self, name) for name in saved + ["origin"] * self.has_walls}
         if isinstance(self.friction, float):  # physical is Itô then, and stored documents say so
             values["convention"] = self.a

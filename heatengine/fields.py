@@ -153,5 +153,14 @@ def _declared_in(kind: Any) -> dict[str, Field[Any, Any]]:
 
 FIELDS = _declared_in(cast(Any, EngineFields))
 
-ALWAYS_SAVED = ("length", "friction", "boltzmann", "load", "convention", "potential", "temperature")
-"""Any other is saved only if it is not at its default, so that stored documents stay equal."""
+CLASSIC_FIELDS = (
+    "length",
+    "friction",
+    "boltzmann",
+    "load",
+    "convention",
+    "potential",
+    "temperature",
+)
+"""Those of an overdamped particle on a ring. Any other field is saved only if it is not at its
+default, so that stored documents stay equal."""
