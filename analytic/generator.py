@@ -9,11 +9,12 @@ from numpy.typing import NDArray
 
 from analytic.overdamped.stationary import Solution, solve
 from heatengine.engine import Engine
+from heatengine.fields import CLASSIC_FIELDS
 from heatengine.shapes.curve import Array
 
 CELLS = 200
 
-_FIELDS = ("potential", "temperature", "load", "convention", "length", "friction", "boltzmann")
+_FIELDS = (*CLASSIC_FIELDS, "varying friction", "boundary")
 _TINY = 1e-200
 """The least probability of a cell, which keeps the ring connected."""
 _SLOWEST = 1e-14
@@ -44,9 +45,11 @@ class MasterEquation:
         engine, probability = solution.engine, np.maximum(solution.density.probability, _TINY)
         engine.require_support("the master equation", _FIELDS)
         cells = probability.size
-        diffusion = engine.thermal_energy.value((np.arange(cells) + 0.5) / cells) / engine.friction
+        centres = (np.arange(cells) + 0.5) / cells
+        diffusion = engine.thermal_energy.value(centres) / engine.friction_curve.value(centres)
         resistance = 1 / (probability * diffusion)
         link = 2 / (resistance + np.roll(resistance, -1)) * (cells / engine.length) ** 2
+        link[-1] *= not engine.has_walls
         return cls(probability, link, solution.current)
 
     def _modes(self) -> tuple[Array, Array]:

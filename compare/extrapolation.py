@@ -39,7 +39,7 @@ class Runs:
     @property
     def trusted(self) -> bool:
         """Whether walkers have settled, and enough of them have got across."""
-        return self.finest.settled and self.current_measured
+        return self.finest.settled and (self.current_measured or self.finest.engine.has_walls)
 
     def noise_cut(self) -> float:
         """The noise of the current at the second finest step, over that at the finest."""

@@ -30,6 +30,8 @@ def measure_quantity(
     `quantity` gives an estimate and the error of its extrapolation. When the time is up first, the
     estimate comes back with the larger error that it has. If none can be trusted, it is refused.
     """
+    if engine.has_walls and quantity is Runs.current:
+        raise InputError("Between walls there is no current to measure. Use a ring.")
     seed, threads = resolve_seed(seed), limits.thread_count(threads)
     sampler = make_sampler(
         engine, method=method, scheme="euler", dt=None, bins=bins, seed=seed, threads=threads

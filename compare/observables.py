@@ -12,6 +12,7 @@ from analytic.overdamped.stationary import Solution
 from compare.checks import Check, DensityCheck
 from compare.extrapolation import Runs
 from compare.statistics import Verdict, distance, judge
+from heatengine.engine import Engine
 from sde.estimate import PRECISION, Estimate
 from sde.histogram import binned_entropy
 from sde.simulation import Simulation
@@ -44,6 +45,7 @@ class Judged:
     """From the runs if there are any, the solution, the tolerance in its own units, and z."""
     noise_cut: Callable[[Runs], float] = lambda runs: 1.0
     """By how much the finest step has cut its noise."""
+    applies: Callable[[Engine], bool] = lambda engine: True
 
 
 def _check_current(runs: Runs | None, solution: Solution, allowed: float, z: float) -> Check:
@@ -70,7 +72,12 @@ def _check_density(runs: Runs | None, solution: Solution, allowed: float, z: flo
 
 JUDGED = {
     "current": Judged(
-        "J", "tolerance", lambda exact: exact.current_scale, _check_current, Runs.noise_cut
+        "J",
+        "tolerance",
+        lambda exact: exact.current_scale,
+        _check_current,
+        Runs.noise_cut,
+        applies=lambda engine: not engine.has_walls,
     ),
     "density": Judged("P", "density_tolerance", lambda exact: 1.0, _check_density),
 }
@@ -82,14 +89,14 @@ SHOWN = {
 }
 
 
-def check_kernel(simulation: Simulation) -> dict[str, Check]:
+def check_kernel(runs: Runs) -> dict[str, Check]:
     """The audits for faults that the control variate would hide.
 
     Until walkers get across, all but that of the noise rest on rare events, and are left out.
     """
     checks = {}
-    for name, audit in simulation.audits.items():
-        if name == "noise" or simulation.current_measured:
+    for name, audit in runs.finest.audits.items():
+        if name == "noise" or runs.finest.current_measured or runs.trusted:
             sound = abs(audit.value) <= AUDIT_SCORE * audit.error
             verdict = Verdict.AGREE if sound else Verdict.DISAGREE
             checks[name] = Check(0.0, audit.value, audit.error, verdict)
@@ -98,21 +105,18 @@ def check_kernel(simulation: Simulation) -> dict[str, Check]:
 
 def observe(runs: Runs, solution: Solution) -> dict[str, Observable]:
     """The effective diffusion, and at dt → 0 the entropy and its production from the histogram."""
+    entropy, step_error = runs.entropy()
+    exact = solution.density.probability
+    binned = float(binned_entropy(exact, solution.engine.length / exact.size))
+    error = math.hypot(entropy.error, step_error)
+    found = {"shannon_entropy": Observable(solution.shannon_entropy, entropy.value, error, binned)}
+    if solution.engine.has_walls:
+        return found
     diffusion = runs.finest.diffusion
     if runs.finest.method == "milestoning":  # which is precise enough to show the step's bias
         diffusion, step_error = runs.extrapolate(lambda run: run.diffusion)
         diffusion = Estimate(diffusion.value, math.hypot(diffusion.error, step_error))
-    entropy, step_error = runs.entropy()
-    exact = solution.density.probability
-    found = {
-        "diffusion": Observable(solution.diffusion, diffusion.value, diffusion.error),
-        "shannon_entropy": Observable(
-            solution.shannon_entropy,
-            entropy.value,
-            math.hypot(entropy.error, step_error),
-            float(binned_entropy(exact, solution.engine.length / exact.size)),
-        ),
-    }
+    found = {"diffusion": Observable(solution.diffusion, diffusion.value, diffusion.error), **found}
     # An empty bin has no inverse, and a square of the inverse must not overflow.
     if all(run.density.probability.min() > 1e-140 for run in runs.runs[:2]) and exact.all():
         found["entropy_production"] = _entropy_production(runs, solution)
@@ -120,11 +124,11 @@ def observe(runs: Runs, solution: Solution) -> dict[str, Observable]:
 
 
 def _entropy_production(runs: Runs, solution: Solution) -> Observable:
-    """e_p = γJ² Σ (w/p) ∫dx/T over the bin, with w the bin width."""
+    """e_p = J² Σ (w/p) ∫γ dx/T over the bin, with w the bin width."""
     engine, exact = runs.finest.engine, solution.density.probability
     inside = (np.arange(exact.size * 64) + 0.5) / (exact.size * 64)
-    inverse_temperature = (1 / engine.thermal_energy.value(inside)).reshape(-1, 64).mean(axis=1)
-    drag = engine.friction * (engine.length / exact.size) ** 2 * inverse_temperature
+    drag = engine.friction_curve.value(inside) / engine.thermal_energy.value(inside)
+    drag = drag.reshape(-1, 64).mean(axis=1) * (engine.length / exact.size) ** 2
 
     def resistance_of(run: Simulation) -> Estimate:
         bins = run.density

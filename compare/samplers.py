@@ -101,7 +101,7 @@ class Sampler(ABC, Generic[Walkers]):
                 yield runs
                 if not runs.finest.settled:
                     self._settle()
-                elif not runs.current_measured:
+                elif not runs.trusted:
                     self.lengthen()
 
     def so_far(self) -> Runs | None:
@@ -149,7 +149,7 @@ class DirectSampler(Sampler[Ensemble]):
 
     def _new_walkers(self, dt: float) -> Ensemble:
         options = self._options | {"seed": derive_seed(self._options["seed"], dt)}
-        weight = ControlVariate(*optimal_weight(self.engine))
+        weight = None if self.engine.has_walls else ControlVariate(*optimal_weight(self.engine))
         return Ensemble(
             self._coefficients,
             dt=dt,
@@ -176,8 +176,10 @@ class DirectSampler(Sampler[Ensemble]):
 
         Walkers go round forwards at the rate 1/γR, and backwards at e^(−A) times that.
         """
+        if self.engine.has_walls:
+            return 0.0
         log_rate = np.logaddexp(0, -solution.affinity) - solution.log_resistance
-        time = ENOUGH_CROSSINGS * self.engine.friction * safe_exp(-log_rate)
+        time = ENOUGH_CROSSINGS * solution.mean_friction * safe_exp(-log_rate)
         return sum((time + WALKERS * self._burn_in) / dt for dt in self.steps)
 
     def _advance(self, walkers: Ensemble, watcher: Watcher) -> None:

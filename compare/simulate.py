@@ -32,7 +32,7 @@ def simulate(
     threads: int | None = None,
     progress: Progress | None = None,
 ) -> Simulation:
-    """Simulate γ dx = [−U′ + (1 − a)T′] dt + √(2γT) dW on the ring, at one time step.
+    """Simulate the engine's Langevin equation at one time step.
 
     Args:
         engine: The engine to simulate.
@@ -64,6 +64,11 @@ def simulate(
     timed = [name for name, value in times.items() if value is not None]
     suits_direct = bool(timed) or dt is not None or walkers < FEWEST_WALKERS
     if choose_method(method, engine, coefficients, suits_direct) == "direct":
+        if control_variate and engine.has_walls:
+            raise InputError(
+                "The control variate of direct sampling narrows only the current, and between "
+                "walls there is none. Leave it out, or use --method milestoning."
+            )
         weight = ControlVariate(*optimal_weight(engine)) if control_variate else None
         return direct.simulate(engine, coefficients, weight=weight, **times, **options)
     if timed:

@@ -11,6 +11,7 @@ import numpy as np
 from figures.style import (
     BLACK,
     BLUE,
+    GREEN,
     GREY,
     PAGE_WIDTH,
     VERMILION,
@@ -28,26 +29,23 @@ if TYPE_CHECKING:
     from compare.validation.case import Case
     from compare.validation.result import Validation
     from heatengine.engine import Engine
-    from sde.histogram import Histogram
+    from heatengine.shapes.curve import Array
     from sde.simulation import Simulation
 
-_POSITION, _DENSITY = "position $x/L$", r"density $L\,P(x)$"
+_DENSITY = r"density $L\,P(x)$"
 _SINGLE_WIDTH = 5.0
 
 
 @styled
 def draw_engine(engine: Engine) -> Figure:
-    """The potential and the temperature."""
-    figure, axes = new_figure(width=_SINGLE_WIDTH, height=2.8)
-    _draw_landscape(axes, engine)
-    axes.set_xlabel(_POSITION)
-    return figure
+    """The potential and the temperature, and the friction if it varies."""
+    return _landscape_over(engine, panels=0)[0]
 
 
 @styled
 def draw_solution(solution: Solution) -> Figure:
     """The exact density under the landscape that shapes it."""
-    figure, axes = _landscape_over_density(solution.engine)
+    figure, axes = _landscape_over(solution.engine, panels=1)
     _draw_exact(axes, solution)
     axes.set_ylim(bottom=0)
     return figure
@@ -56,8 +54,8 @@ def draw_solution(solution: Solution) -> Figure:
 @styled
 def draw_simulation(simulation: Simulation) -> Figure:
     """The histogram under the landscape that shapes it."""
-    figure, axes = _landscape_over_density(simulation.engine)
-    _draw_histogram(axes, simulation.density)
+    figure, axes = _landscape_over(simulation.engine, panels=1)
+    _draw_histogram(axes, simulation)
     _scale_density(axes, simulation)
     return figure
 
@@ -88,7 +86,7 @@ def draw_validation(validation: Validation) -> Figure:
             above.set_ylabel(_DENSITY)
             below.set_ylabel("residual\n(std. errors)")
         if index + columns >= len(cases):
-            below.set_xlabel(_POSITION)
+            below.set_xlabel(position_label(cases[index].engine))
     figure.align_ylabels()
     handles, labels = grid[0, 0].get_legend_handles_labels()
     figure.legend(handles, labels, loc="outside upper center", ncols=2)
@@ -103,52 +101,79 @@ def _draw_case(above: Axes, below: Axes, case: Case, title_width: float) -> None
     reach = 3.5
     if case.simulation:
         histogram = case.simulation.density
-        _draw_histogram(above, histogram, label="simulated at the smallest time step")
+        _draw_histogram(above, case.simulation, label="simulated at the smallest time step")
         visited = histogram.error > 0
         difference = histogram.probability - case.solution.density.probability
         residuals = difference[visited] / histogram.error[visited]
-        below.plot(_centres(histogram)[visited], residuals, ".", color=BLUE)
+        below.plot(_centres(case.simulation)[visited], residuals, ".", color=BLUE)
         reach = max(reach, 1.15 * np.abs(residuals).max(initial=0))
     _scale_density(above, case.simulation)
-    above.set(xlim=(0, 1), xticklabels=[])
-    below.set(xlim=(0, 1), ylim=(-reach, reach))
+    span = on_axis(case.engine, np.array([0, 1]))
+    above.set(xlim=span, xticklabels=[])
+    below.set(xlim=span, ylim=(-reach, reach))
     below.locator_params(axis="y", nbins=4, steps=[1, 2, 5, 10])
 
 
-def _landscape_over_density(engine: Engine) -> tuple[Figure, Axes]:
-    figure, (above, below) = new_figure(2, width=_SINGLE_WIDTH, height=4.4, sharex=True)
-    _draw_landscape(above, engine)
-    below.set(xlabel=_POSITION, ylabel=_DENSITY)
+def on_axis(engine: Engine, fractions: Array) -> Array:
+    """What is plotted for these fractions of the length: x itself between walls, and else x/L."""
+    return engine.position(fractions) if engine.has_walls else fractions
+
+
+def position_label(engine: Engine) -> str:
+    return "position $x$ between the walls" if engine.has_walls else "position $x/L$"
+
+
+def _landscape_over(engine: Engine, panels: int) -> tuple[Figure, Axes]:
+    """The engine's curves, over that many panels for a density. Returns the lowest panel."""
+    rows = 1 + engine.friction_varies + panels
+    height = 1.2 + 1.6 * rows
+    figure, grid = new_figure(rows, width=_SINGLE_WIDTH, height=height, sharex=True, squeeze=False)
+    _draw_landscape(grid[0, 0], engine)
+    if engine.friction_varies:
+        fraction, friction = engine.friction_curve.trace()
+        grid[1, 0].plot(on_axis(engine, fraction), friction, color=GREEN)
+        scale = "log" if friction.max() > 30 * friction.min() else "linear"
+        grid[1, 0].set(ylabel=r"friction $\gamma$", yscale=scale)
+    grid[-1, 0].set_xlabel(position_label(engine))
+    if panels:
+        grid[-1, 0].set_ylabel(_DENSITY)
     figure.align_ylabels()
-    return figure, below
+    return figure, grid[-1, 0]
 
 
 def _draw_landscape(axes: Axes, engine: Engine) -> None:
     fraction, potential = engine.potential_energy.trace()
     tilted = potential + engine.load * engine.length * fraction
-    axes.plot(fraction, tilted, color=BLACK, label="potential with load, $U$")
-    thermal = engine.thermal_energy.trace()
-    axes.plot(*thermal, color=VERMILION, linestyle="--", label=r"temperature, $k_\mathrm{B}T$")
-    axes.set(xlim=(0, 1), ylabel="energy")
+    axes.plot(on_axis(engine, fraction), tilted, color=BLACK, label="potential with load, $U$")
+    fraction, thermal = engine.thermal_energy.trace()
+    axes.plot(
+        on_axis(engine, fraction),
+        thermal,
+        color=VERMILION,
+        linestyle="--",
+        label=r"temperature, $k_\mathrm{B}T$",
+    )
+    axes.set(xlim=on_axis(engine, np.array([0, 1])), ylabel="energy")
     axes.figure.suptitle(literal(engine.label), fontsize="medium")
     axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, borderaxespad=0)
 
 
 def _draw_exact(axes: Axes, solution: Solution) -> None:
     engine = solution.engine
-    # A point just each side of a jump in T draws the density's own jump upright.
-    jumps = engine.thermal_energy.jumps()[0]
+    # A point just each side of a jump draws the density's own jump upright.
+    jumps = engine.jumps
     fraction = np.concatenate([np.linspace(0, 1, 801), jumps - 1e-9, jumps + 1e-9])
     fraction = np.unique(fraction.clip(1e-9, 1 - 1e-9))
-    density = engine.length * solution.density_at(fraction * engine.length)
-    axes.plot(fraction, density, color=BLACK, linewidth=1, label="exact")
+    density = engine.length * solution.density_at(engine.position(fraction))
+    axes.plot(on_axis(engine, fraction), density, color=BLACK, linewidth=1, label="exact")
 
 
-def _draw_histogram(axes: Axes, histogram: Histogram, label: str | None = None) -> None:
+def _draw_histogram(axes: Axes, simulation: Simulation, label: str | None = None) -> None:
+    histogram = simulation.density
     bins = histogram.probability.size
     draw_estimates(
         axes,
-        _centres(histogram),
+        _centres(simulation),
         bins * histogram.probability,
         bins * histogram.error,
         color=BLUE,
@@ -166,5 +191,6 @@ def _scale_density(axes: Axes, simulation: Simulation | None) -> None:
         axes.set_ylim(bottom=0)
 
 
-def _centres(histogram: Histogram) -> np.ndarray:
-    return (histogram.edges[:-1] + histogram.edges[1:]) / (2 * histogram.edges[-1])
+def _centres(simulation: Simulation) -> Array:
+    bins = simulation.density.probability.size
+    return on_axis(simulation.engine, (np.arange(bins) + 0.5) / bins)

@@ -5,14 +5,15 @@ The coordinate is divided by its period, so any units are safe in float32.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from heatengine.engine import Engine
-from heatengine.shapes.curve import Array
+from heatengine.shapes.curve import Array, Curve
 
 FINEST_CELLS = 2**16
 
@@ -49,6 +50,36 @@ class Coefficients:
     """The places between which the drift is smooth, with 0 and 1."""
     jumps: Array
     skews: Array
+    walls: bool = False
+    """Whether this ring is the space between two walls, followed by its mirror image."""
+
+    def between_walls(self) -> Coefficients:
+        """A walker that bounces off two walls is one on a ring of twice the length, folded."""
+
+        def doubled(values: Array) -> Array:
+            return np.concatenate((values, 2 * values[-1] - values[-2::-1])) / 2
+
+        return replace(
+            self,
+            fractions=doubled(self.fractions),
+            places=doubled(self.places),
+            drift_integral=np.concatenate((self.drift_integral, self.drift_integral[-2::-1])) / 4,
+            variance_integral=doubled(self.variance_integral) / 4,
+            knots=doubled(self.knots),
+            jumps=np.concatenate((self.jumps, 2 - self.jumps[::-1])) / 2,
+            skews=np.concatenate((self.skews, -self.skews[::-1])),
+            walls=True,
+        )
+
+    def folded(self, fractions: Array) -> Array:
+        """The engine's own x/L, at fractions of this ring."""
+        return 2 * np.minimum(fractions, 1 - fractions) if self.walls else fractions
+
+    def bin_edges(self, bins: int) -> tuple[Array, NDArray[np.intp]]:
+        """The places where the engine's bins meet on this ring, and the bin after each."""
+        numbers = np.arange(bins)
+        numbers = np.concatenate((numbers, numbers[::-1])) if self.walls else numbers
+        return self.place_of(np.linspace(0, 1, numbers.size + 1)), numbers
 
     @property
     def gaps(self) -> Array:
@@ -79,26 +110,31 @@ class Coefficients:
         steepness = drift * (drift / variance)
         cell = int(steepness.argmax())
         where = np.interp((cell + 0.5) / FINEST_CELLS, self.places, self.fractions)
-        return float(steepness[cell]), float(where), float(variance.max())
+        return float(steepness[cell]), float(self.folded(where)), float(variance.max())
 
 
 class Mesh:
     """The engine over short intervals of x/L, from which a scheme sums its coefficients."""
 
     def __init__(self, engine: Engine) -> None:
-        heat = engine.thermal_energy
-        self.knots = np.union1d(heat.knots, engine.potential_energy.knots)
-        self.fractions = nodes = _nodes(engine, self.knots)
+        self.fractions = nodes = _nodes(engine)
         self.widths = np.diff(nodes)
-        self.start, self.end = heat.value(nodes[:-1], "right"), heat.value(nodes[1:], "left")
-        self._middle = heat.value(nodes[:-1] + self.widths / 2)
         self.rise = np.diff(engine.potential_energy.value(nodes))
         self.rise += engine.load * engine.length * self.widths
-        self.mobility = 1 / (engine.friction * engine.length**2)
+        self.mobility = 1 / (engine.friction_curve.maximum * engine.length**2)
+        self.temperature = self._sampled(engine.thermal_energy)
+        self.friction = self._sampled(engine.friction_curve) / engine.friction_curve.maximum
+        """Both at the start, middle and end of each interval. γ is a share of its highest value."""
 
-    def mean_power(self, exponent: float) -> Array:
-        """Simpson's mean of T**exponent over each interval."""
-        return (self.start**exponent + 4 * self._middle**exponent + self.end**exponent) / 6
+    def _sampled(self, curve: Curve) -> Array:
+        starts, ends = self.fractions[:-1], self.fractions[1:]
+        middles = starts + self.widths / 2
+        return np.stack((curve.value(starts), curve.value(middles), curve.value(ends, "left")))
+
+    def mean(self, temperature_power: float, friction_power: float = 0) -> Array:
+        """Simpson's mean over each interval of T and γ to those powers."""
+        start, middle, end = self.temperature**temperature_power * self.friction**friction_power
+        return (start + 4 * middle + end) / 6
 
 
 def running(parts: Array) -> Array:
@@ -106,13 +142,20 @@ def running(parts: Array) -> Array:
     return np.concatenate(([0.0], np.cumsum(parts)))
 
 
-def _nodes(engine: Engine, knots: Array) -> Array:
-    """Even nodes and the knots, refined until T changes little and U is straight between nodes."""
-    heat, potential = engine.thermal_energy, engine.potential_energy
-    nodes = np.union1d(np.linspace(0, 1, _MESH_INTERVALS + 1), knots)
+def _nodes(engine: Engine) -> Array:
+    """Even nodes and the knots, refined until T and γ change little, and U is straight between."""
+    heat, friction, potential = (
+        engine.thermal_energy,
+        engine.friction_curve,
+        engine.potential_energy,
+    )
+    nodes = np.union1d(np.linspace(0, 1, _MESH_INTERVALS + 1), engine.knots)
     for _ in range(30):
         start, middles = heat.value(nodes[:-1], "right"), (nodes[:-1] + nodes[1:]) / 2
         coarse = np.abs(np.log(heat.value(nodes[1:], "left") / start)) > _MESH_LOG_STEP
+        if engine.friction_varies:
+            change = friction.value(nodes[1:], "left") / friction.value(nodes[:-1])
+            coarse |= np.abs(np.log(change)) > _MESH_LOG_STEP
         if not potential.is_linear:
             energies = potential.value(nodes)
             sag = (energies[:-1] + energies[1:]) / 2 - potential.value(middles)

@@ -55,8 +55,8 @@ class ScaleDensity:
         fractions = (
             coefficients.fractions[interval] + (places - nodes[interval]) * stretch[interval]
         )
-        logs = np.interp(fractions, self._fractions, self._logs)
-        return logs + np.log(stretch[interval]) + turns * self._gain
+        logs = np.interp(coefficients.folded(fractions), self._fractions, self._logs)
+        return logs + np.log(stretch[interval]) + turns * (0 if coefficients.walls else self._gain)
 
 
 def step_averages(

@@ -1,5 +1,6 @@
 """The result of one simulation."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,6 +15,8 @@ ENOUGH_CROSSINGS = 500
 SMALLEST_CURRENT = 1e-290
 """Below this, a current and its error run out of floating point."""
 
+NO_CURRENT = "Between walls no current flows, so the result is the density alone."
+
 CONTROL_VARIATE = (
     "The exact solution served as a control variate, which narrows the error and cannot move the "
     "mean."
@@ -23,6 +26,8 @@ CONTROL_VARIATE = (
 @dataclass(frozen=True, eq=False)
 class Simulation(Result, kind="simulation"):
     """What the walkers did. Errors are statistical: the bias of the step is not in them.
+
+    Between walls there is no current or long-time diffusion, and those estimates are NaN.
 
     Attributes:
         engine: The engine that was simulated.
@@ -71,6 +76,12 @@ class Simulation(Result, kind="simulation"):
     milestones: int | None = None
     smallest_dt: float | None = None
 
+    def __post_init__(self) -> None:
+        if self.engine.has_walls:  # the walkers went round a mirrored ring, which is only a device
+            nothing = Estimate(math.nan, math.nan)
+            vars(self).update(dict.fromkeys(("current", "counted_current", "diffusion"), nothing))
+            vars(self).update(current_measured=False)
+
     def to_dict(self) -> dict[str, Any]:
         settings = ("scheme", "dt", "walkers", "time", "burn_in", "walker_steps", "seconds", "seed")
         method = ("current_measured", "method", "milestones", "smallest_dt")
@@ -94,13 +105,7 @@ class Simulation(Result, kind="simulation"):
         return [dict(zip(names, map(float, row), strict=True)) for row in rows]
 
     def summary(self) -> Summary:
-        rows = [("current", self.shown(self.current))]
-        if self.audits:
-            counted = "turns" if self.method == "direct" else "exits"
-            rows.append((f"current by counting {counted}", self.shown(self.counted_current)))
-        rows.append(("effective diffusion", self.shown(self.diffusion)))
         if self.method == "direct":
-            rows.append(("crossings", f"{self.crossings:,}"))
             walks = (
                 f"Direct sampling: {self.walkers:,} walkers for a time of {self.time:.4g} after a "
                 f"burn-in of {self.burn_in:.3g}; {self.scheme} scheme, dt = {self.dt:.3g}"
@@ -116,8 +121,19 @@ class Simulation(Result, kind="simulation"):
             f"{CONTROL_VARIATE + ' ' if self.audits else ''}"
             "Errors are one standard error and leave out the bias of the step."
         )
-        table = TextTable("Simulated", ("quantity", "value"), rows)
-        return Summary(self.engine.describe(), [table], [run, *self.engine.notes, *self.notes])
+        table = TextTable("Simulated", ("quantity", "value"), self._rows())
+        notes = [run, *[NO_CURRENT] * self.engine.has_walls, *self.engine.notes, *self.notes]
+        return Summary(self.engine.describe(), [table], notes)
+
+    def _rows(self) -> list[tuple[str, str]]:
+        if self.engine.has_walls:
+            return [("Shannon entropy of the histogram", str(self.density.entropy()))]
+        direct, rows = self.method == "direct", [("current", self.shown(self.current))]
+        if self.audits:
+            counted = "turns" if direct else "exits"
+            rows.append((f"current by counting {counted}", self.shown(self.counted_current)))
+        rows.append(("effective diffusion", self.shown(self.diffusion)))
+        return rows + [("crossings", f"{self.crossings:,}")] * direct
 
     def shown(self, estimate: Estimate) -> str:
         """A rate of transport as text, unless it is only noise.

@@ -12,33 +12,31 @@ _MOST_EDGES = 20_000
 
 
 def optimal_weight(engine: Engine) -> tuple[Array, Array]:
-    """Fractions s = x/L, and du/dx ∝ T^(a−1) e^Φ ∫_(x−L)^x T^(−a) e^(−Φ) there, at most 1.
+    """Fractions s = x/L, and du/dx ∝ (wγ/T) e^Φ ∫_(x−L)^x e^(−Φ)/w there, at most 1.
 
-    The slope is meant to be read linearly between points. A fraction is repeated where T jumps.
+    The slope is meant to be read linearly between points. A fraction is repeated at a jump.
     """
-    action = ActionIntegrals(cut(engine, even_edges(1)), engine.a)
-    log_slope = (engine.a - 1) * action.log_temperature + action.log_behind()
+    action = ActionIntegrals(cut(engine, even_edges(1)), engine.a, engine.b)
+    log_slope = action.log_scale + action.log_behind()
     s, slope = _tabulate(engine, action.panels.edges, np.exp(log_slope - log_slope.max()), 2048)
     return s, np.maximum(slope, 0) / slope.max()
 
 
 def log_scale_density(engine: Engine) -> tuple[Array, Array, float]:
-    """Fractions s = x/L, the logarithm of T^(a−1) e^Φ there, and its gain over one period.
+    """Fractions s = x/L, the logarithm of (wγ/T) e^Φ there, and its gain over one period.
 
     Between any two points, the chance of reaching the right one first has this density as its
     slope. It is meant to be read as `optimal_weight` is.
     """
-    panels = cut(engine, even_edges(1))
-    rate = panels.slope / panels.temperature
-    logs = (engine.a - 1) * np.log(panels.temperature) + panels.running(rate)
-    return *_tabulate(engine, panels.edges, logs, 8192, parts=32), panels.integral(rate)
+    action = ActionIntegrals(cut(engine, even_edges(1)), engine.a, engine.b)
+    logs = action.log_scale + action.at_nodes()
+    return *_tabulate(engine, action.panels.edges, logs, 8192, parts=32), -action.affinity
 
 
 def _tabulate(
     engine: Engine, edges: Array, at_nodes: Array, even_points: int, parts: int = 1
 ) -> tuple[Array, Array]:
-    jumps = engine.thermal_energy.jumps()[0]
-    jumps = jumps[(jumps > 0) & (jumps < 1)]
+    jumps = engine.jumps[engine.jumps > 0]
     # Panel edges hold the kinks, and crowd where the weight changes fast.
     parts = max(min(parts, _MOST_EDGES // len(edges)), 1)
     detail = np.interp(np.arange(parts * len(edges)) / parts, np.arange(len(edges)), edges)

@@ -54,7 +54,7 @@ def temperature_gradient(
     if x is None:
         cells = whole_number("cells", cells, 1, MOST_BINS)
         x = (np.arange(cells) + 0.5) / cells * engine.length
-    s = as_fractions(x, engine.length)
+    s = as_fractions(x, engine)
     state = stationary_state(engine)
     panels = state.action.panels
     if objective in _AT_STALL:

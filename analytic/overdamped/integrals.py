@@ -1,9 +1,10 @@
 """The integrals over one period ahead and behind, from which every exact result follows.
 
-With the action Φ(s) = ∫₀ˢ U′/T, and T in units of its largest value,
+With the action Φ(s) = ∫₀ˢ U′/T and w = T^a γ^(−b), and with T in units of its largest value and γ
+of its mean,
 
-    ahead(s)  = ∫ₛ^(s+1) T^(a−1)(y) e^(Φ(y) − Φ(s)) dy
-    behind(s) = ∫_(s−1)^s T^(−a)(y) e^(Φ(s) − Φ(y)) dy
+    ahead(s)  = ∫ₛ^(s+1) (wγ/T)(y) e^(Φ(y) − Φ(s)) dy
+    behind(s) = ∫_(s−1)^s (1/w)(y) e^(Φ(s) − Φ(y)) dy
 
 Both are held as logarithms and built from sums of positive terms only, so nothing overflows or
 cancels however high the barrier.
@@ -22,11 +23,19 @@ from heatengine.shapes.curve import Array
 class ActionIntegrals:
     """The action on a set of panels, and integrals against its exponential."""
 
-    def __init__(self, panels: Panels, a: float) -> None:
-        self.panels = panels
-        self.a = a
+    def __init__(self, panels: Panels, a: float, b: float) -> None:
+        self.panels, self.a, self.b = panels, a, b
         self.energy_unit = float(panels.temperature.max())
         self.log_temperature = np.log(panels.temperature / self.energy_unit)
+        friction = panels.friction
+        self.mean_friction = (
+            panels.integral(friction) if isinstance(friction, np.ndarray) else friction
+        )
+        self.log_friction = np.log(friction / self.mean_friction)
+        self.log_scale = (a - 1) * self.log_temperature + (1 - b) * self.log_friction
+        """ln(wγ/T). Times e^Φ, that is the scale density."""
+        self.log_speed = b * self.log_friction - a * self.log_temperature
+        """ln(1/w). Times e^(−Φ), that is the speed density."""
         rate = panels.slope / panels.temperature
         steps = panels.each(rate)
         self._action = running_sum(steps)  # at the edges
@@ -35,13 +44,17 @@ class ActionIntegrals:
         # Rounding alone must not give an engine in equilibrium a direction.
         self.affinity = -float(self._action[-1]) if abs(self._action[-1]) > self.rounding else 0.0
 
+    def at_nodes(self) -> Array:
+        """Φ itself."""
+        return self._action[:-1, None] + self._rise
+
     def log_ahead(self) -> Array:
         """ln ahead(s) at the nodes."""
-        return self._log_window((self.a - 1) * self.log_temperature, 1)
+        return self._log_window(self.log_scale, 1)
 
     def log_behind(self, log_factor: Array | float = 0.0) -> Array:
         """ln behind(s) at the nodes, with an optional factor under the integral."""
-        return self._log_window(log_factor - self.a * self.log_temperature, -1)
+        return self._log_window(log_factor + self.log_speed, -1)
 
     def log_integral(self, log_values: Array) -> float:
         """ln ∮ exp(log_values) ds."""
@@ -49,14 +62,14 @@ class ActionIntegrals:
         return top + float(np.log(self.panels.integral(np.exp(log_values - top))))
 
     def log_across_seam(self, log_factor: Array | float = 0.0) -> float:
-        """ln of the part of ∮ T^(a−1) behind ds whose path from y to s passes over s = 0."""
+        """ln of the part of ∮ (wγ/T) behind ds whose path from y to s passes over s = 0."""
         panels = self.panels
-        source = np.exp(log_factor - self.a * self.log_temperature - self._rise)
+        source = np.exp(log_factor + self.log_speed - self._rise)
         totals = panels.each(source)
         later = _log_sums((np.log(totals) - self._action[:-1])[::-1])[::-1][1:]
         within = np.log((source @ panels.rule.tail) * panels.widths[:, None])
         remaining = np.logaddexp(within, (later + self._action[:-1])[:, None]) + self._rise
-        return self.log_integral(remaining + (self.a - 1) * self.log_temperature) - self.affinity
+        return self.log_integral(remaining + self.log_scale) - self.affinity
 
     def _log_window(self, log_source: Array, sign: int) -> Array:
         panels, rule = self.panels, self.panels.rule
@@ -96,17 +109,17 @@ class State:
 
 
 def stationary_state(engine: Engine, bins: int = 1) -> State:
-    """P = T^(−a) ahead / R, on panels fine enough for ln P and 1/P as well."""
+    """P = ahead/(wR), on panels fine enough for ln P and 1/P as well. Between walls, e^(−Φ)/(wR)."""
     panels = cut(engine, even_edges(bins))
     while True:
-        action = ActionIntegrals(panels, engine.a)
-        log_ahead = action.log_ahead()
+        action = ActionIntegrals(panels, engine.a, engine.b)
+        log_ahead = -action.at_nodes() if engine.has_walls else action.log_ahead()
         # Beside a large jump of T the density all but vanishes, in a layer that neither U nor T
         # shows. It appears only in the solution.
         parts = parts_for(panels, panels.rule.roughness(log_ahead), 64 * action.rounding)
         if parts.max() == 1:
             break
         panels = refine(engine, panels, parts)
-    log_density = log_ahead - engine.a * action.log_temperature
+    log_density = log_ahead + action.log_speed
     log_resistance = action.log_integral(log_density)
     return State(action, log_density - log_resistance, log_resistance)

@@ -1,4 +1,4 @@
-"""Cuts the ring into panels on each of which 1/T, U′/T and e^Φ are polynomials to rounding."""
+"""Cuts the ring into panels on each of which 1/T, γ, U′/T and e^Φ are polynomials to rounding."""
 
 from dataclasses import dataclass
 
@@ -28,6 +28,7 @@ class Panels:
     nodes: Array
     temperature: Array  # the thermal energy k_B T
     slope: Array  # dU/ds, load included
+    friction: Array | float  # a number if it is uniform
 
     def each(self, values: Array) -> Array:
         """∫ values ds over each panel."""
@@ -58,7 +59,7 @@ def even_edges(bins: int) -> Array:
 
 def cut(engine: Engine, edges: Array) -> Panels:
     """Panels that end at the given fractions and at every knot, split until they are resolved."""
-    edges = np.concatenate((edges, engine.potential_energy.knots, engine.thermal_energy.knots))
+    edges = np.concatenate((edges, engine.knots))
     edges.sort()
     edges = np.concatenate((edges[:1], edges[1:][edges[1:] > edges[:-1]]))
     # The rows of a long table are short panels already, and need few nodes each.
@@ -74,11 +75,11 @@ def cut(engine: Engine, edges: Array) -> Panels:
 def refine(engine: Engine, panels: Panels, parts: Array) -> Panels:
     """Split each panel into its number of equal parts, and go on until all are resolved."""
     while parts.max() > 1:
-        knots = len(engine.potential_energy.knots) + len(engine.thermal_energy.knots)
+        knots = 2 * len(engine.knots)
         if parts.sum() * panels.rule.order > _SPARE_NODES + _NODES_PER_KNOT * knots:
-            place = panels.edges[parts.argmax()] * engine.length
+            place = engine.position(panels.edges[parts.argmax()])
             raise InputError(
-                f"The potential or the temperature is too rough to integrate, as at x = "
+                f"The potential, temperature or friction is too rough to integrate, as at x = "
                 f"{place:.6g}. Smooth it, or declare its break points."
             )
         counts = parts.astype(np.intp)
@@ -111,12 +112,14 @@ def _sample(engine: Engine, rule: Rule, edges: Array) -> Panels:
     temperature = engine.thermal_energy.value(flat).reshape(nodes.shape)
     slope = engine.potential_energy.slope(flat).reshape(nodes.shape) + engine.load * engine.length
     if not temperature.min() > 0:
-        place = flat[temperature.argmin()] * engine.length
+        place = engine.position(flat[temperature.argmin()])
         raise InputError(
             f"The temperature is {temperature.min() / engine.boltzmann:.6g} at x = {place:.6g}, "
             "but temperatures are absolute. Make it positive everywhere."
         )
-    return Panels(rule, edges, widths, nodes, temperature, slope)
+    curve = engine.friction_curve
+    friction = curve.value(flat).reshape(nodes.shape) if engine.friction_varies else curve.maximum
+    return Panels(rule, edges, widths, nodes, temperature, slope, friction)
 
 
 def _parts_needed(engine: Engine, panels: Panels) -> Array:
@@ -138,6 +141,9 @@ def _parts_needed(engine: Engine, panels: Panels) -> Array:
     roughness = np.maximum(
         rule.roughness(beta) / mean_beta, rule.roughness(rate) / (1 + mean_steepness)
     )
+    if isinstance(panels.friction, np.ndarray):
+        for values in (panels.friction, 1 / panels.friction):
+            roughness = np.maximum(roughness, rule.roughness(values) / (values @ rule.weights))
     # A cold spot computed as a difference of hot numbers carries their rounding.
     noise = np.minimum(8 * EPSILON * panels.temperature.max() * mean_beta, 1e-6)
     steep = np.ceil(mean_steepness * panels.widths / rule.span)

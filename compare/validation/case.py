@@ -63,7 +63,7 @@ class Case:
     @property
     def current_measured(self) -> bool:
         """Whether the simulated current is more than noise."""
-        return self.runs is not None and self.runs.trusted
+        return bool(self.runs and self.runs.trusted and self.runs.current_measured)
 
     def shown(self, name: str) -> str:
         """A check's simulated value as text. Noise is never shown as a current."""
@@ -99,7 +99,7 @@ class Case:
         """The case as one flat row."""
         row: dict[str, Any] = {"case": self.engine.label, "a": self.engine.a}
         row["verdict"] = self.verdict.value
-        for name, check in ((name, self.checks[name]) for name in JUDGED):
+        for name, check in ((name, self.checks[name]) for name in JUDGED if name in self.checks):
             if isinstance(check, DensityCheck):
                 row[f"{name}_distance"] = check.value
             else:

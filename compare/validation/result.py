@@ -12,7 +12,7 @@ from compare.validation.case import Case, Settings
 from heatengine.engine import Engine
 from heatengine.results import Result, Summary, TextTable
 from sde.estimate import Estimate
-from sde.simulation import CONTROL_VARIATE
+from sde.simulation import CONTROL_VARIATE, NO_CURRENT
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,11 +64,15 @@ class Validation(Result, kind="validation"):
             headline = f"{self.verdict}: {agreeing} of {len(self.cases)} cases agree"
             notes.append(f"The first case: {self.engine.describe()}.")
         cells = [_cells(case) for case in self.cases]
-        tables = [TextTable("Current and density", [*cells[0]], [[*row.values()] for row in cells])]
+        columns = [*max(cells, key=len)]
+        rows = [[row.get(column, "-") for column in columns] for row in cells]
+        on_ring = any("current" in case.checks for case in self.cases)
+        tables = [TextTable("Current and density" if on_ring else "Density", columns, rows)]
         if details:
             tables += [t for t in (*map(self._shown, SHOWN), self._runs()) if t.rows]
+        current = f"Tolerances: {100 * self.terms.tolerance:g}% on the current J, and"
         terms = (
-            f"Tolerances: {100 * self.terms.tolerance:g}% on the current J, and "
+            f"{current if on_ring else NO_CURRENT + ' Tolerance:'} "
             f"{self.terms.density_tolerance:g} on the distance, which is the total variation "
             "between the simulated and the exact density. Errors are one standard error. "
             f"Seed {self.seed}; {self.seconds:.1f} s."
@@ -93,7 +97,7 @@ class Validation(Result, kind="validation"):
                 f"{way} with the {self.terms.scheme} scheme, at dt = {listed}"
                 f"{'' if method == 'direct' else ' in the widest window'}. "
                 f"{'The current is extrapolated to dt = 0. ' * extrapolated}"
-                f"{CONTROL_VARIATE}"
+                f"{CONTROL_VARIATE * any(runs.finest.audits for runs in found)}".rstrip()
             )
         return notes
 
@@ -106,7 +110,7 @@ class Validation(Result, kind="validation"):
                 run.shown(run.counted_current),
             )
             for case in self.cases
-            for run in (case.runs.runs if case.runs else ())
+            for run in (case.runs.runs if case.runs and "current" in case.checks else ())
         ]
         columns = ("case", "dt", "J, with control variate", "J, counted")
         return TextTable(
@@ -141,9 +145,9 @@ def _cells(case: Case) -> dict[str, str]:
     """The case's row of the main table, by heading."""
     cells = {"case": case.engine.label}
     for name, judged in JUDGED.items():
-        if isinstance(check := case.checks[name], DensityCheck):
+        if isinstance(check := case.checks.get(name), DensityCheck):
             cells["distance"] = "-" if check.value is None else f"{check.value:.4f}"
-        else:
+        elif check:
             cells[f"exact {judged.symbol}"] = f"{check.exact:.5g}"
             cells[f"simulated {judged.symbol}"] = case.shown(name)
     return cells | {"verdict": case.verdict.value}

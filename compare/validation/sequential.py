@@ -26,7 +26,8 @@ class SequentialTest:
         self.engine, self.settings = engine, settings
         simulated = engine
         if settings.simulate_as is not None:
-            simulated = engine.frozen().replace(convention=settings.simulate_as)
+            simulated = engine.frozen().in_convention(settings.simulate_as)
+        self._judged = {name: one for name, one in JUDGED.items() if one.applies(engine)}
         self._solution = solve(engine, bins=settings.bins)
         options = {name: getattr(settings, name) for name in ("method", "scheme", "dt", "bins")}
         self._sampler = make_sampler(simulated, seed=seed, threads=threads, **options)
@@ -69,14 +70,14 @@ class SequentialTest:
 
     def _checks(self, runs: Runs | None) -> dict[str, Check]:
         checks = {}
-        for name, judged in JUDGED.items():
+        for name, judged in self._judged.items():
             allowed = getattr(self.settings, judged.option) * judged.unit(self._solution)
             checks[name] = judged.check(runs, self._solution, allowed, self._z)
-        return checks | (check_kernel(runs.finest) if runs else {})
+        return checks | (check_kernel(runs) if runs else {})
 
     def _improve(self, runs: Runs, checks: dict[str, Check]) -> None:
         """Work on the last of the judged quantities that is still open."""
-        name = next(n for n in reversed(JUDGED) if checks[n].verdict is not Verdict.AGREE)
+        name = next(n for n in reversed(self._judged) if checks[n].verdict is not Verdict.AGREE)
         check = checks[name]
         noise = (check.error or 0) * math.sqrt(1 - (check.step_error / (check.error or 1)) ** 2)
         # A distance must also shed its floor, so no error is small enough by itself.
@@ -85,6 +86,8 @@ class SequentialTest:
 
     def _hopeless(self, runs: Runs) -> bool:
         """Whether the current is beyond floating point, or walkers all but never go round."""
+        if self.engine.has_walls:
+            return False
         if self._solution.current_scale < SMALLEST_CURRENT:
             return True
         crossings = min(run.crossings for run in runs.runs)
@@ -94,11 +97,12 @@ class SequentialTest:
     def _remedy(self, checks: dict[str, Check]) -> str:
         """What would settle an inconclusive case."""
         runs, budget, sampler = self._runs, self._budget, self._sampler
-        if self._solution.current_scale < SMALLEST_CURRENT:
+        on_ring = not self.engine.has_walls
+        if on_ring and self._solution.current_scale < SMALLEST_CURRENT:
             return wording.UNDERFLOW
         if runs and runs.trusted:
             return wording.wide_errors(checks, self._solution, self._z)
-        if isinstance(sampler, DirectSampler) and not (runs and runs.current_measured):
+        if on_ring and isinstance(sampler, DirectSampler) and not (runs and runs.current_measured):
             wait = budget.seconds_for(sampler.steps_to_cross(self._solution))
             if runs or wait > budget.seconds_to_goal():
                 return wording.few_crossings(wait, budget.seconds, self.settings)

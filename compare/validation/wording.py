@@ -19,7 +19,7 @@ _AUDIT_FAULTS = {
     "turns": "The plain count of turns or exits contradicts the control variate",
     "times": "The counted exit times contradict the control variate",
     "noise": "The random numbers have the wrong variance",
-    "mirror": "Walkers cross the temperature jumps with the wrong odds",
+    "mirror": "Walkers cross the jumps with the wrong odds",
     "overshoot": "Walkers that touch the end of a window within a step are missed",
 }
 
@@ -40,7 +40,7 @@ def findings(
             f"Simulated as {simulated.convention_name}, and judged against the exact solution "
             f"for {solution.engine.convention_name}."
         )
-    if checks["current"].verdict is Verdict.AGREE:
+    if "current" in checks and checks["current"].verdict is Verdict.AGREE:
         notes += _near_stall(solution, settings.tolerance)
     notes += SCHEMES[settings.scheme].blind_spot(simulated)
     if settings.dt is not None and any(c.verdict is not Verdict.AGREE for c in checks.values()):
@@ -111,7 +111,7 @@ def few_crossings(wait: float, spent: float, settings: Settings) -> str:
 def wide_errors(checks: dict[str, Check], solution: Solution, z: float) -> str:
     """The tolerances that the samples so far would meet."""
     remedies = []
-    for name, judged in JUDGED.items():
+    for name, judged in ((name, JUDGED[name]) for name in checks if name in JUDGED):
         check, flag = checks[name], judged.option.replace("_", "-")
         if check.verdict is Verdict.INCONCLUSIVE and check.value is not None and check.error:
             reach = (abs(check.value - check.exact) + z * check.error) / judged.unit(solution)

@@ -20,4 +20,5 @@ def coefficients_of(engine: Engine, scheme: str) -> Coefficients:
     """The engine as that scheme sees it. A field that the scheme does not handle is refused."""
     chosen = SCHEMES[scheme_name(scheme)]
     engine.require_support(f"the {chosen.name} scheme", chosen.fields)
-    return chosen.coefficients(engine)
+    coefficients = chosen.coefficients(engine)
+    return coefficients.between_walls() if engine.has_walls else coefficients

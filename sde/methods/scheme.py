@@ -26,6 +26,10 @@ class Scheme(ABC):
     def bias_orders(self, engine: Engine) -> tuple[float, float]:
         """The first two powers of dt in the bias."""
 
+    def converges(self, engine: Engine) -> bool:
+        """Whether it tends to this engine's answer as dt → 0, and not to another's."""
+        return True
+
     def blind_spot(self, engine: Engine) -> tuple[str, ...]:
         """A warning, if there is something in this engine that the scheme cannot see."""
         return ()

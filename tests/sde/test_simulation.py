@@ -181,7 +181,7 @@ def test_the_smallest_run_is_finite():
         ({"walkers": 10**12}, "1,000,000"),
         ({"walkers": 1}, "limits are 2"),
         ({"bins": 10**12}, "10,000"),
-        ({"dt": 0.01}, "limit for this engine is 0.00694.*two temperature jumps"),
+        ({"dt": 0.01}, "limit for this engine is 0.00694.*two jumps"),
         ({"dt": 1e-15}, "lower limit"),
         ({"dt": float("nan")}, "dt is nan"),
         ({"time": 1e12}, "limit is 1e\\+14"),

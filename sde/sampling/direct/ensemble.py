@@ -57,7 +57,7 @@ class Ensemble:
         self.blocks["position"] = coefficients.place_of(random.random((self.blocks.size, LANES)))
         self.blocks["cell"] = self.blocks["position"] * (self.tables.cells.size - 1)
         self._shares = np.array_split(self.blocks, min(threads, self.blocks.size))
-        self._counts = np.zeros((len(self._shares), bins, GROUPS), np.int64)
+        self._counts = np.zeros((len(self._shares), self.tables.slot_bins.size, GROUPS), np.int64)
         self._clear()
         self.measuring = False
         self._move_share(0, 0)  # compiles or loads the kernel, off the clock
@@ -92,7 +92,9 @@ class Ensemble:
 
     def counts(self) -> NDArray[np.int64]:
         """The histogram of each group of walkers, as (groups, bins)."""
-        return self._counts.sum(axis=0).T[: self.walkers]
+        counts = np.zeros((self.tables.slot_bins.max() + 1, GROUPS), np.int64)
+        np.add.at(counts, self.tables.slot_bins, self._counts.sum(axis=0))
+        return counts.T[: self.walkers]
 
     def _clear(self) -> None:
         for name in (*_SUMS, *(f"new_{name}" for name in _SUMS), *_RECORDS):

@@ -7,6 +7,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from heatengine.engine import Engine
 from heatengine.shapes.curve import Array
 from sde.estimate import PRECISION, Estimate
 from sde.histogram import Histogram
@@ -16,14 +17,14 @@ _UNSETTLED_SCORE = 7.0
 """With 64 groups and 8 stretches of the ring, a settled run scores this once in 1e7."""
 
 
-def histogram(ensemble: Ensemble, length: float) -> Histogram:
+def histogram(ensemble: Ensemble, engine: Engine) -> Histogram:
     counts = ensemble.counts()
     sizes = counts.sum(axis=1, keepdims=True)
     probability = counts.sum(axis=0) / sizes.sum()
     # Groups may differ in size by one walker, and a larger group counts for more.
     deviations = (counts - sizes * probability) / sizes.mean()
     error = deviations.std(axis=0, ddof=1) / math.sqrt(len(counts))
-    edges = np.linspace(0, length, counts.shape[1] + 1)
+    edges = engine.origin + np.linspace(0, engine.length, counts.shape[1] + 1)
     return Histogram(edges, probability, error, probability + deviations)
 
 

@@ -19,14 +19,14 @@ def result_of(engine: Engine, ensemble: Ensemble, notes: tuple[str, ...] = ()) -
     """The estimates from an ensemble's records so far."""
     crossings = int(ensemble.field("crossings").sum())
     settled = estimators.settled(ensemble)
-    if crossings < ENOUGH_CROSSINGS:
+    if crossings < ENOUGH_CROSSINGS and not engine.has_walls:
         notes += (
             f"Walkers went round only {crossings} times, so the errors of the current and the "
             "diffusion cannot be trusted. Run for longer.",
         )
     if not settled:
         notes += ("The histogram still changed during the run. Use a longer burn-in.",)
-    if ensemble.steps < 2 * ensemble.window_steps:
+    if ensemble.steps < 2 * ensemble.window_steps and not engine.has_walls:
         notes += (
             "The diffusion is a short-time value. For the long-time one, use a time above "
             f"{2 * ensemble.window_steps * ensemble.dt:.3g}.",
@@ -36,7 +36,7 @@ def result_of(engine: Engine, ensemble: Ensemble, notes: tuple[str, ...] = ()) -
         current=estimators.current(ensemble),
         counted_current=estimators.counted_current(ensemble),
         diffusion=estimators.diffusion(ensemble, engine.length),
-        density=estimators.histogram(ensemble, engine.length),
+        density=estimators.histogram(ensemble, engine),
         crossings=crossings,
         audits=estimators.audits(ensemble),
         settled=settled,

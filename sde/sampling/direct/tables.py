@@ -33,6 +33,8 @@ class Tables:
     crowded: bool
     first_bin: NDArray[np.uint16]
     upper_edges: NDArray[np.float32]
+    slot_bins: NDArray[np.intp]
+    """The engine's bin for each of the kernel's. Between walls it has each bin twice."""
 
 
 def build_tables(
@@ -60,10 +62,13 @@ def build_tables(
     elif not crowded:
         details = details[:0]
 
-    upper_edges = coefficients.place_of(np.linspace(0, 1, bins + 1))[1:].astype(np.float32)
+    edges, slot_bins = coefficients.bin_edges(bins)
+    upper_edges = edges[1:].astype(np.float32)
     upper_edges[-1] = np.inf
     first_bin = np.searchsorted(upper_edges, rows / count, side="right").astype(np.uint16)
-    return Tables(cells, details, _zones(coefficients, dt), reach, crowded, first_bin, upper_edges)
+    return Tables(
+        cells, details, _zones(coefficients, dt), reach, crowded, first_bin, upper_edges, slot_bins
+    )
 
 
 def _zones(coefficients: Coefficients, dt: float) -> Zones:

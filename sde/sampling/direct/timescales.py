@@ -23,8 +23,8 @@ def _ceilings(coefficients: Coefficients, limits: StepLimits) -> dict[str, float
         ceilings[f"the landscape is too steep at x/L = {where:.4g}"] = push**2 / steepness
     if coefficients.jumps.size > 1:
         gaps = coefficients.gaps
-        first = coefficients.fraction_of(coefficients.jumps)[gaps.argmin()]
-        reason = f"one step would meet two temperature jumps near x/L = {first:.4g}"
+        first = coefficients.folded(coefficients.fraction_of(coefficients.jumps))[gaps.argmin()]
+        reason = f"one step would meet two jumps near x/L = {first:.4g}"
         ceilings[reason] = (float(gaps.min()) / apart) ** 2 / variance
     return ceilings
 
@@ -102,7 +102,9 @@ def mixing_time(coefficients: Coefficients) -> float:
     )
     transition = stay + time * moves
     for _ in range(60):
-        memory = np.abs(transition - transition.mean(axis=0)).sum(axis=1).max() / 2
+        # Between walls a place and its mirror image are one.
+        seen = (transition + transition[:, ::-1]) / 2 if coefficients.walls else transition
+        memory = np.abs(seen - seen.mean(axis=0)).sum(axis=1).max() / 2
         if memory < math.sqrt(_FORGOTTEN):
             # From here the memory decays as one exponential. If it vanished at a stroke, as
             # under a steep slope, the whole time was spent sliding.

@@ -15,6 +15,7 @@ import math
 
 import numpy as np
 
+from heatengine.engine import Engine
 from heatengine.shapes.curve import Array
 from sde.estimate import PRECISION, Estimate
 from sde.histogram import Histogram
@@ -65,7 +66,7 @@ class RenewalProcess:
         variance += current**2 * spread - 2 * current * span * covariance
         return _jackknife((self._visits * variance).sum(axis=1) * length**2 / 2)
 
-    def histogram(self, length: float) -> Histogram:
+    def histogram(self, engine: Engine) -> Histogram:
         """Each window's own histogram, weighted by the share of the time that is spent in it."""
         table, bins = self._windows.tables, self._windows.bins
         counts, owner = _without_each(self._windows.counts().astype(float)), table.slot_windows
@@ -75,7 +76,8 @@ class RenewalProcess:
         whole, rest = rows[0], rows[1:]
         deviations = (GROUPS - 1) * (rest.mean(axis=0) - rest)
         error = np.hypot.reduce(deviations, axis=0) / math.sqrt(GROUPS * (GROUPS - 1))
-        return Histogram(np.linspace(0, length, bins + 1), whole, error, whole + deviations)
+        edges = engine.origin + np.linspace(0, engine.length, bins + 1)
+        return Histogram(edges, whole, error, whole + deviations)
 
     def shares(self) -> Array:
         """How to divide further walks: by effect on the current, by time spent, and some evenly."""
@@ -84,7 +86,9 @@ class RenewalProcess:
         effect *= self._visits[0, :, None] / self._windows.sums["walkers"]
         effect /= max(np.abs(effect).max(), 1e-300)
         cost = np.sqrt(self._windows.milestones.walk_lengths(1))
-        current = (effect.std(axis=1) + 1e-300) / cost
+        # Between walls there is no current, and any barrier may decide how the wells are filled.
+        walls = self._windows.milestones.coefficients.walls
+        current = (np.ones(cost.size) if walls else effect.std(axis=1) + 1e-300) / cost
         density = self._visits[0] * self._mean_time[0] / cost
         return 0.5 * current / current.sum() + 0.4 * density / density.sum() + 0.1 / cost.size
 

@@ -119,6 +119,8 @@ def _roughest(
     roughness = (change * np.minimum(gaps, np.roll(gaps, 1))) ** 2
     affinity = 2 * coefficients.drift_integral[-1] / coefficients.variance_integral[-1]
     affinity += 2 * np.arctanh(coefficients.skews).sum()
-    allowed = _MOST_ROUGHNESS * max(-math.expm1(-abs(affinity)), 0.1) ** 2
+    # Between walls only the density is judged, and its tolerance is wider.
+    margin = 3 if coefficients.walls else max(-math.expm1(-abs(affinity)), 0.1)
+    allowed = _MOST_ROUGHNESS * margin**2
     worst = (roughness > roughness.max() / 2) & (roughness.sum() > allowed)
     return worst | np.roll(worst, -1)

@@ -42,17 +42,17 @@ def result_of(engine: Engine, windows: Windows) -> Simulation:
     current, notes = process.current(), []
     if rarest < _ENOUGH_EXITS:
         notes.append(f"Only {rarest} walkers left one of the windows uphill. Use more walkers.")
-    if underflow := abs(current.value) + current.error < SMALLEST_CURRENT:
+    if underflow := abs(current.value) + current.error < SMALLEST_CURRENT and not engine.has_walls:
         notes.append("The current is too small for floating point. The density is not affected.")
     return Simulation(
         engine=engine,
         current=current,
         counted_current=estimators.RenewalProcess(windows, weighted=False).current(),
         diffusion=process.diffusion(engine.length),
-        density=process.histogram(engine.length),
+        density=process.histogram(engine),
         crossings=int(walks),
         audits=estimators.audits(windows),
-        settled=True,
+        settled=rarest >= _ENOUGH_EXITS or not engine.has_walls,
         scheme=windows.milestones.coefficients.scheme,
         dt=windows.dt,
         walkers=round(walks / steps.size),

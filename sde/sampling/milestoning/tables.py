@@ -66,7 +66,7 @@ def build_tables(
     if scale is not None:
         _add_control(windows, rows, milestones, cells, scale)
 
-    edges = coefficients.place_of(np.linspace(0, 1, bins + 1))
+    edges, numbers = coefficients.bin_edges(bins)
     edges = np.concatenate((edges[:-1] - 1, edges[:-1], edges + 1))
     in_bin = np.searchsorted(edges, cells.places(cells.edges), side="right") - 1
     slots = in_bin[:, -1] - in_bin[:, 0] + 1
@@ -76,7 +76,14 @@ def build_tables(
     upper_edges = (edges[slot_bins + 1] - cells.centre[owner, 0]) / cells.move[owner, 0]
     upper_edges[np.cumsum(slots) - 1] = np.inf
     first_slots = (in_bin[:, :-1] + shift[:, None]).astype(np.int32)
-    return Tables(windows, rows, first_slots, upper_edges.astype("f4"), owner, slot_bins % bins)
+    return Tables(
+        windows,
+        rows,
+        first_slots,
+        upper_edges.astype("f4"),
+        owner,
+        numbers[slot_bins % numbers.size],
+    )
 
 
 def _add_control(
