@@ -16,6 +16,11 @@ def scheme_name(given: object) -> str:
     return names[known_name("scheme", given, names)]
 
 
+def schemes_for(engine: Engine) -> tuple[str, ...]:
+    """The schemes that suit the engine's mass, or its lack of one. The first is the default."""
+    return tuple(name for name, s in SCHEMES.items() if ("mass" in s.fields) == (engine.mass > 0))
+
+
 def coefficients_of(engine: Engine, scheme: str) -> Coefficients:
     """The engine as that scheme sees it. A field that the scheme does not handle is refused."""
     chosen = SCHEMES[scheme_name(scheme)]

@@ -21,7 +21,7 @@ _RECORDS = ("crossings", "last_move", "first_move", "squares", "products", "step
 
 
 class Ensemble:
-    """Independent walkers that start evenly spread in x, never from the exact density.
+    """Independent walkers that start evenly spread in x or where they are told, never from the exact density.
 
     Each block has its own random streams, and every sum is a walker's own or an integer. So the
     outcome depends neither on the threads nor on where a run pauses.
@@ -38,7 +38,9 @@ class Ensemble:
         weight: ControlVariate | None,
         seed: int,
         threads: int,
+        start: Array | None = None,
     ) -> None:
+        """`start` holds each walker's x/L, from 0 to 1."""
         # Numba takes a while to import, and a refusal should not wait.
         from sde.sampling.direct import kernel
 
@@ -54,7 +56,10 @@ class Ensemble:
         random = np.random.default_rng(seed)
         self.blocks = seeded_blocks(walkers, random)
         kernel.draw(self.blocks, 1, True)
-        self.blocks["position"] = coefficients.place_of(random.random((self.blocks.size, LANES)))
+        fractions = random.random((self.blocks.size, LANES))
+        if start is not None:
+            fractions.flat[:walkers] = start / 2 if coefficients.walls else start
+        self.blocks["position"] = coefficients.place_of(fractions)
         self.blocks["cell"] = self.blocks["position"] * (self.tables.cells.size - 1)
         self._shares = np.array_split(self.blocks, min(threads, self.blocks.size))
         self._counts = np.zeros((len(self._shares), self.tables.slot_bins.size, GROUPS), np.int64)
@@ -89,6 +94,11 @@ class Ensemble:
         if name in _SUMS:
             values += self.blocks[f"new_{name}"]
         return values.ravel()[: self.walkers]
+
+    def fractions(self) -> Array:
+        """Each walker's x/L now: unwrapped on a ring, and between the walls if there are any."""
+        fractions = self.coefficients.folded(self.coefficients.fraction_of(self.field("position")))
+        return fractions if self.coefficients.walls else fractions + self.field("turns")
 
     def counts(self) -> NDArray[np.int64]:
         """The histogram of each group of walkers, as (groups, bins)."""
