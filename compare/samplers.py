@@ -148,7 +148,7 @@ class DirectSampler(Sampler[Ensemble]):
         self.time = max(self.time, 2 * (self._burn_in + TALLY * finest), TALLY * steps[-1])
 
     def _new_walkers(self, dt: float) -> Ensemble:
-        options = self._options | {"seed": derive_seed(self._options["seed"], dt)}
+        options: dict[str, Any] = self._options | {"seed": derive_seed(self._options["seed"], dt)}
         weight = None if self.engine.has_walls else ControlVariate(*optimal_weight(self.engine))
         return Ensemble(
             self._coefficients,

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -71,7 +71,7 @@ class Coefficients:
             walls=True,
         )
 
-    def folded(self, fractions: Array) -> Array:
+    def folded(self, fractions: Any) -> Array:
         """The engine's own x/L, at fractions of this ring."""
         return 2 * np.minimum(fractions, 1 - fractions) if self.walls else fractions
 

@@ -109,7 +109,7 @@ class State:
 
 
 def stationary_state(engine: Engine, bins: int = 1) -> State:
-    """P = ahead/(wR), on panels fine enough for ln P and 1/P as well. Between walls, e^(−Φ)/(wR)."""
+    """P = ahead/(wR), on panels fine enough for ln P and 1/P too. Between walls, e^(−Φ)/(wR)."""
     panels = cut(engine, even_edges(bins))
     while True:
         action = ActionIntegrals(panels, engine.a, engine.b)

@@ -21,7 +21,7 @@ _RECORDS = ("crossings", "last_move", "first_move", "squares", "products", "step
 
 
 class Ensemble:
-    """Independent walkers that start evenly spread in x or where they are told, never from the exact density.
+    """Independent walkers that start evenly spread or where told, never from the exact density.
 
     Each block has its own random streams, and every sum is a walker's own or an integer. So the
     outcome depends neither on the threads nor on where a run pauses.
