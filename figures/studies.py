@@ -34,8 +34,8 @@ def draw_conventions(study: ConventionStudy) -> Figure:
         axes.set(title=title, xlabel=_A_LABEL)
     panels[0].legend()
     _draw_densities(panels[4], study)
-    for (name, by_a), dash in zip(study.standard_currents.items(), DASHES, strict=False):
-        panels[5].plot(list(by_a), list(by_a.values()), dash, label=name)
+    for name, by_a in study.standard_currents.items():
+        panels[5].plot(list(by_a), list(by_a.values()), label=name, **style.line_of(name))
     panels[5].set(title="Current of the standard profiles", xlabel=_A_LABEL)
     panels[5].legend()
     if study.designs:

@@ -23,6 +23,11 @@ COLOURS = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, BLACK)
 DASHES = ("-", "--", "-.", ":")
 MARKERS = ("o", "s", "^", "D", "v", "P", "X")
 
+# The place in those lists of each profile and convention, which is the same in every figure.
+_PROFILES = {"piecewise": 0, "exponential": 1, "linear": 2, "compensating": 4}
+_CONVENTIONS = {"ito": 0, "stratonovich": 1, "anti-ito": 2, "physical": 3}
+PLACES = _PROFILES | _CONVENTIONS
+
 COLUMN_WIDTH, PAGE_WIDTH = 3.4, 7.0  # inches
 
 _SETTINGS: dict[Any, Any] = {
@@ -88,6 +93,11 @@ def new_figure(
     width = width or (COLUMN_WIDTH if columns == 1 else PAGE_WIDTH)
     figure = StyledFigure(figsize=(width, height or 2.6 * rows), layout="constrained")
     return figure, figure.subplots(rows, columns, **subplots)
+
+
+def line_of(name: str) -> dict[str, Any]:
+    """The colour and dashes of a profile or convention, by its name in an engine file."""
+    return {"color": COLOURS[PLACES[name]], "linestyle": (*DASHES, "-")[PLACES[name]]}
 
 
 def draw_estimates(axes: Axes, x: Any, values: Any, errors: Any, **style: Any) -> None:

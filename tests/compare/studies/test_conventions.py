@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 
+import thermoratchet as tr
 from compare.simulate import simulate
 from compare.studies.conventions import conventions
 from compare.studies.discrimination import SCORE
@@ -112,3 +113,19 @@ def test_the_ranking_keeps_the_switch_of_the_engines_own_step():
     found = conventions(engine, points=2, **EXACT_ONLY)
     assert found.standard_currents["piecewise"][1] == pytest.approx(found.solutions[1].current)
     assert found.ranking(0).startswith("piecewise >")
+
+
+def test_a_profile_or_convention_has_the_colour_that_it_has_in_the_standard_figures(step):
+    def colours(figure):
+        legends = [*figure.legends, *filter(None, (axes.get_legend() for axes in figure.axes))]
+        return {
+            text.get_text().split()[0].rstrip(","): line.get_color()
+            for legend in legends
+            for text, line in zip(legend.get_texts(), legend.legend_handles, strict=True)
+        }
+
+    own, standard = colours(tr.plot(step)), {}
+    for chart in tr.figures("barrier", "conventions", simulate=False).charts:
+        standard |= colours(tr.plot(chart))
+    for name in ("piecewise", "linear", "exponential", "Itô", "Stratonovich", "anti-Itô"):
+        assert own[name] == standard[name]
