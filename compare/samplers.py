@@ -138,7 +138,7 @@ class DirectSampler(Sampler[Ensemble]):
         ratio = 4 if 16 * finest <= timescales.regular_step(coefficients) else 2
         steps = [finest * ratio**power for power in range(1 if dt else 3)]
         for step in reversed(steps):
-            timescales.check_step(coefficients, step)
+            timescales.check_step(coefficients, step, engine.notes)
         smallest = timescales.smallest_step(coefficients)
         super().__init__(engine, coefficients.scheme, steps, ratio, smallest)
         self._coefficients, self._options = coefficients, options

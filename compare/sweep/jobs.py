@@ -116,6 +116,8 @@ class Simulate(_options_of(simulate)):  # type: ignore[misc]
             "current_error": run.current.error,
             "diffusion": run.diffusion.value,
             "diffusion_error": run.diffusion.error,
+            "shannon_entropy": (entropy := run.density.entropy()).value,
+            "shannon_entropy_error": entropy.error,
             **{name: getattr(run, name) for name in kept},
             "notes": " ".join(run.notes),
         }

@@ -23,6 +23,11 @@ _SHOWN = {
     "validate": ("current_exact", "current"),
     "optimize": ("value", "best_barrier", "best_load", "best_current"),
 }
+_SHOWN_BETWEEN_WALLS = {
+    "solve": ["shannon_entropy"],
+    "simulate": ["shannon_entropy"],
+    "validate": ["density_distance"],
+}
 UNMEASURED = ("current", "diffusion")
 """The columns that are only noise in a row whose `current_measured` is false."""
 _MOST_ROWS_SHOWN = 20
@@ -145,6 +150,8 @@ class Sweep(Result, kind="sweep"):
             rows = chosen
         fixed = {"barrier", "load"} - set(self.study.job.options.get("over", ()))
         shown = [n for n in _SHOWN[self.study.job.name] if n.removeprefix("best_") not in fixed]
+        if self.engine.has_walls and "boundary" not in self.study.axes:
+            shown = _SHOWN_BETWEEN_WALLS.get(self.study.job.name, shown)
         axes = self.study.axes
         shown = ["length", *shown] if self._lengths_differ() else shown
         columns = [*shown[: max(5 - len(axes), 1)], "verdict" if self.verdict else "status"]

@@ -58,8 +58,15 @@ def test_the_plain_scheme_is_right_unless_the_friction_jumps(convention):
     assert ("No dt mends that" in note) == (convention == "physical")
 
 
-@pytest.mark.parametrize("engine", [COLLOID, BLOWTORCH], ids=["colloid", "blowtorch"])
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(
+    ("engine", "method"),
+    [
+        (COLLOID, "direct"),
+        (COLLOID, "milestoning"),
+        (BLOWTORCH.replace(potential=tr.formula("(x - 10)^2")), "direct"),
+        (BLOWTORCH, "milestoning"),
+    ],
+)
 def test_between_walls_the_density_alone_decides(engine, method):
     result = tr.validate(engine, method=method, seed=1, max_seconds=600)
     (case,) = result.cases

@@ -159,6 +159,43 @@ def test_it_runs_where_nothing_can_be_cached(tmp_path):
     assert json.loads(run.stdout)["current"] == current(1).to_dict()
 
 
+def test_a_cache_that_is_damaged_or_full_costs_only_a_compilation(tmp_path, monkeypatch):
+    from numba.core import caching, config
+
+    from sde._simd.compiling import compiled
+
+    def no_space(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(config, "CACHE_DIR", str(tmp_path))
+    assert compiled(twice)(2) == 4
+    for suffix in ("nbc", "nbi"):
+        (stored,) = tmp_path.rglob(f"*.{suffix}")
+        stored.write_bytes(stored.read_bytes()[:40])
+        assert compiled(twice)(3) == 6
+        mended = compiled(twice)
+        assert (mended(4), len(mended.stats.cache_hits)) == (8, 1)
+    monkeypatch.setattr(caching.IndexDataCacheFile, "_open_for_write", no_space)
+    assert compiled(twice)(2.5) == 5
+
+
+def twice(number):
+    return 2 * number
+
+
+@pytest.mark.parametrize(("command", "status"), [("simulate", 2), ("validate", 2), ("solve", 0)])
+def test_without_the_compiler_a_simulation_is_refused_with_the_reason(command, status):
+    run = subprocess.run(
+        [sys.executable, "-m", "thermoratchet", command],
+        cwd=ROOT,
+        env=os.environ | {"NUMBA_DISABLE_JIT": "1"},
+        capture_output=True,
+        text=True,
+    )
+    assert run.returncode == status
+    assert ("NUMBA_DISABLE_JIT is set" in run.stderr) == bool(status)
+
+
 def test_python_threads_do_not_disturb_each_other():
     seeds = [1, 2, 1, 2]
     with ThreadPoolExecutor(4) as pool:

@@ -69,7 +69,7 @@ def simulate(
 ) -> Simulation:
     """Left out, `time` and `burn_in` follow from how long walkers take to forget their start."""
     dt = dt or timescales.default_step(coefficients)
-    timescales.check_step(coefficients, dt)
+    timescales.check_step(coefficients, dt, engine.notes)
     mixing = timescales.mixing_time(coefficients)
     time, burn_in = _durations(time, burn_in, mixing, dt, walkers)
     notes = SCHEMES[coefficients.scheme].blind_spot(engine)

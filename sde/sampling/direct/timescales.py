@@ -58,15 +58,16 @@ def default_step(coefficients: Coefficients) -> float:
     return max(float(f"{max(int(ceiling / 10**decade), 1)}e{decade}"), smallest_step(coefficients))
 
 
-def check_step(coefficients: Coefficients, dt: float) -> None:
-    """Refuse a dt outside the range that the landscape allows."""
+def check_step(coefficients: Coefficients, dt: float, notes: tuple[str, ...] = ()) -> None:
+    """Refuse a dt outside the range that the landscape allows. The engine's `notes` may say why."""
     reason, largest = _hard_ceiling(coefficients)
     smallest = smallest_step(coefficients)
     if largest < smallest:
-        raise InputError(
-            f"This engine cannot be simulated: at any usable dt, {reason}. Widen that feature, or "
-            "write a very sharp change of temperature as one true jump. `solve` still works."
+        refusal = (
+            f"This engine cannot be simulated directly: at any usable dt, {reason}. Widen that "
+            "feature, write a very sharp change as one true jump, or try --method milestoning."
         )
+        raise InputError(" ".join([refusal, *notes]))
     if dt > largest:
         raise InputError(
             f"dt is {dt:g}, but the limit for this engine is {largest:.3g}: above it, {reason}. "
