@@ -12,10 +12,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from numpy.typing import NDArray
 
+from compare.sweep.axes import canonical
 from compare.sweep.labels import key_label, value_labels
 from compare.sweep.result import UNMEASURED, Sweep
 from figures import style
-from heatengine import conventions
 from heatengine.checks import plain_name, unknown
 from heatengine.errors import InputError
 from heatengine.io.storage import valid_text
@@ -43,7 +43,7 @@ class _Table:
 
     def __init__(self, sweep: Sweep) -> None:
         self.axes = {
-            key: [conventions.parse(v) for v in values] if key == "convention" else list(values)
+            key: [canonical(key, v) for v in values] if key.endswith("convention") else list(values)
             for key, values in sweep.study.axes.items()
         }
         self.labels = {

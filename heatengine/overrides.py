@@ -32,6 +32,8 @@ def unknown_key(key: str) -> InputError:
         home = homes[0].rpartition(".")[0]
         place = f"under [{home}]" if home else "at the top, before any [section]"
         return InputError(f"Unknown key {key!r}. Did you mean {homes[0]!r}? It goes {place}.")
+    if section in NUMBER_OR_SECTION and name == "shape":
+        return InputError(f"Unknown key {key!r}. Remove it: `formula` or `file` tells the shape.")
     if section in SECTION_KEYS:
         return unknown(f"[{section}] key", name, SECTION_KEYS[section])
     return unknown("key", key, KEYS if section else dict.fromkeys((*TOP_KEYS, *SECTIONS)))

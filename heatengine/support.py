@@ -31,7 +31,7 @@ def _in_words(engine: EngineFields, name: str, value: object) -> tuple[str, str]
     """What the engine has, and how to do without it."""
     match name:
         case "friction" if isinstance(value, Shape):
-            return f"The friction is a {value.name} of x", "Give one number for it."
+            return f"The friction is given by a {value.name}", "Give one number for it."
         case "diffusivity":
             return "The friction follows from a diffusivity", "Give a number as `friction` instead."
         case "friction_convention":

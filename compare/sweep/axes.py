@@ -15,7 +15,7 @@ from compare.sweep.jobs import JOBS, Job, read_job
 from heatengine import conventions
 from heatengine.checks import finite, known_name, unknown, whole_number
 from heatengine.errors import InputError
-from heatengine.overrides import KEYS, KIND_KEY, SECTIONS, known_key, plain_key
+from heatengine.overrides import KEYS, KIND_KEY, NUMBER_OR_SECTION, SECTIONS, known_key, plain_key
 
 Value = float | str
 Axes = dict[str, tuple[Value, ...]]
@@ -25,7 +25,7 @@ MOST_POINTS = 1_000_000
 RUN = "run."
 """The start of a swept key that is an option of the job."""
 TABLE_KEYS = ("file", "column", "x_column")
-SHAPE_KEYS = (*KIND_KEY.values(), "formula", *TABLE_KEYS)
+SHAPE_KEYS = (*dict.fromkeys(KIND_KEY.values()), "formula", *TABLE_KEYS)
 """The keys of a section that choose its shape."""
 
 _UNSWEPT_OPTIONS = {
@@ -35,6 +35,7 @@ _UNSWEPT_OPTIONS = {
     "seed": "each point has a seed of its own. Run the study again with another --seed",
     "threads": "it changes no number. Give --threads instead",
 }
+_NAMED = ("convention", "friction_convention", "boundary")
 _LIST_KEYS = {"breaks", "x", "values"}
 _RANGE_KEYS = ("from", "to", "points", "scale")
 _SCALES = ("linear", "log", "logarithmic")
@@ -64,7 +65,12 @@ def read_axes(table: object, job: Job) -> Axes:
 def canonical(key: str, value: Value) -> Value:
     """One spelling for equal values: 2 and 2.0, or "ito" and 1."""
     if key == "convention":
-        return conventions.parse(value)
+        a = conventions.parse(value)
+        return "physical" if conventions.is_physical(a) else a
+    if key == "friction_convention":
+        return conventions.for_friction(conventions.parse(value, key))
+    if key == "boundary":
+        return plain_key(value)
     return value if isinstance(value, str) else float(value) + 0.0  # adding 0 turns −0 into 0
 
 
@@ -89,7 +95,10 @@ def plain_keys(table: Mapping[Any, Any], prefix: str) -> dict[str, Any]:
 def _dotted(table: Mapping[Any, Any]) -> Iterator[tuple[str, Any]]:
     """Without quotes, TOML reads `potential.barrier` as a table inside a table."""
     for key, given in table.items():
-        if plain_key(key) in (*SECTIONS, "run") and isinstance(given, Mapping):
+        is_section = plain_key(key) in (*SECTIONS, "run") and isinstance(given, Mapping)
+        if is_section and plain_key(key) in NUMBER_OR_SECTION:
+            is_section = not {"from", "to", "points"} & {*map(plain_key, given)}
+        if is_section:
             yield from ((f"{key}.{name}", values) for name, values in given.items())
         else:
             yield str(key), given
@@ -109,7 +118,7 @@ def _key(spelling: str, job: Job) -> str:
                 "simulates nothing. Remove it."
             )
         return RUN + option
-    if key in KIND_KEY:
+    if key in KIND_KEY and key not in NUMBER_OR_SECTION:
         example = f"{key}.{KIND_KEY[key]}"
         raise InputError(f'{key} is a section. Sweep one of its keys, such as "{example}".')
     if key not in (*KEYS, *SECTIONS) and not key.startswith("parameters."):
@@ -153,9 +162,9 @@ def _option(key: str, value: object, job: Job) -> Value:
 def _value(key: str, value: object) -> Value:
     """The type is checked here. Whether the value makes an engine is that point's own affair."""
     name = key.rpartition(".")[2] if key in KEYS else ""
-    if isinstance(value, str) and name in {*SHAPE_KEYS, "convention"}:
+    if isinstance(value, str) and name in {*SHAPE_KEYS, *_NAMED}:
         return str(value)
-    if name in SHAPE_KEYS and not name.endswith("column"):
+    if name in (*SHAPE_KEYS, "boundary") and not name.endswith("column"):
         raise InputError(f"A value of {key} is {reprlib.repr(value)}. Give text, in quotes.")
     number = finite(f"A value of {key}", value)
     return int(value) if isinstance(value, Integral) else number

@@ -7,7 +7,7 @@ from typing import Any
 
 from compare.sweep.axes import TABLE_KEYS, canonical
 from compare.sweep.jobs import read_job
-from compare.sweep.study import Study
+from compare.sweep.study import Study, engine_document
 from heatengine.errors import InputError
 from heatengine.io.engine_file import engine_from_dict
 
@@ -51,7 +51,7 @@ def _meaning(part: str, study: Stored) -> object:
     """Reading a part again fills in the defaults, also of keys that its release did not have."""
     match part:
         case "engine":
-            return engine_from_dict(study[part]).to_dict()
+            return engine_document(engine_from_dict(study[part]), dict(study["sweep"]))
         case "sweep":
             return [(key, [canonical(key, v) for v in values]) for key, values in study[part]]
         case "options":

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -12,9 +12,12 @@ from typing import Any
 from compare.sweep.axes import RUN, TABLE_KEYS, Axes, Value, canonical, read_axes
 from compare.sweep.jobs import Job, read_job
 from compare.sweep.tables import Tables
+from heatengine import conventions
 from heatengine.engine import Engine
 from heatengine.io.engine_file import engine_from_dict
 from heatengine.overrides import by_section
+from heatengine.shapes.custom import Table
+from heatengine.shapes.roles import shapes_of
 from sde.seeds import derive_seed
 
 Point = dict[str, Value]
@@ -28,6 +31,17 @@ def engine_keys(keys: Mapping[str, Any]) -> dict[str, Any]:
 def job_keys(keys: Mapping[str, Any]) -> dict[str, Any]:
     """The others, by the names that they have in `[run]`."""
     return {key.removeprefix(RUN): value for key, value in keys.items() if key.startswith(RUN)}
+
+
+def engine_document(engine: Engine, swept: Collection[str]) -> dict[str, Any]:
+    """The engine's document, less any default that sweeping these keys would change."""
+    document = engine.to_dict()
+    if any(key.startswith(("friction.", "diffusivity")) for key in swept):
+        document["convention"] = conventions.key(engine.convention)
+    for default, cause in (("friction", "diffusivity"), ("load", "boundary")):
+        if default in engine.defaulted and any(key.startswith(cause) for key in swept):
+            document.pop(default, None)
+    return document
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,15 +111,19 @@ class Study:
 
     @property
     def length_follows_tables(self) -> bool:
-        """Whether tables are swept with no length given, so that each point has its table's."""
+        """Whether no length is given, and the tables give each point its own."""
+        return self._follows_tables("length")
+
+    def _follows_tables(self, name: str) -> bool:
         swept = {key.partition(".")[2] for key in self.axes if not key.startswith("parameters.")}
-        unset = "length" in self.engine.defaulted and "length" not in self.axes
-        return unset and bool(swept & {*TABLE_KEYS})
+        tabulated = any(isinstance(shape, Table) for shape in shapes_of(self.engine).values())
+        moves = swept & {*TABLE_KEYS} or (tabulated and self.axes.keys() & {"boundary", "origin"})
+        return name in self.engine.defaulted and name not in self.axes and bool(moves)
 
     def to_dict(self) -> dict[str, Any]:
         """The content of `study.json`."""
         return {
-            "engine": self.engine.to_dict(),
+            "engine": engine_document(self.engine, self.axes),
             # Pairs, because the order of the keys numbers the points.
             "sweep": [[key, list(values)] for key, values in self.axes.items()],
             "job": self.job.name,
@@ -117,9 +135,9 @@ class Study:
 
     def to_file(self) -> dict[str, Any]:
         """The document of a study file for the same numbers. Unswept tables are inline."""
-        document = self.engine.to_dict() | by_section(self.sources)
-        if self.length_follows_tables:
-            del document["length"]
+        document = engine_document(self.engine, self.axes) | by_section(self.sources)
+        for name in filter(self._follows_tables, ("length", "origin")):
+            document.pop(name, None)
         seed = {} if self.seed is None else {"seed": self.seed}
         return document | {
             "sweep": {key: list(values) for key, values in self.axes.items()},

@@ -22,6 +22,7 @@ from heatengine.io.engine_file import engine_from_dict, read_toml
 from heatengine.overrides import BUILT_IN, KIND_KEY, plain_key
 from heatengine.shapes.custom import Custom, Function
 from heatengine.shapes.sections import implied_kind
+from heatengine.shapes.shape import Shape
 from sde.seeds import resolve_seed
 
 
@@ -100,7 +101,7 @@ def _with_shapes(study: Study) -> Study:
     said = set(notes)
     for section in BUILT_IN:
         choices = list(_shape_choices(study.axes, section))
-        sources |= _sources(study, section) if choices else {}
+        sources |= _sources(study, section) if choices or "boundary" in study.axes else {}
         for keys in choices:
             shapes.append({})
             with suppress(InputError):  # the points with this shape will fail, and say why
@@ -109,9 +110,10 @@ def _with_shapes(study: Study) -> Study:
                 label = ", ".join(f"{key} = {value}" for key, value in keys.items())
                 notes += [f"With {label}: {n}" for n in _notes(study, engine) if n not in said]
     if any(isinstance(shape, Function) for shape in vars(study.engine).values()):
-        for length in study.axes.get("length", ()):
+        extent = {k: study.axes[k] for k in ("boundary", "origin", "length") if k in study.axes}
+        for values in itertools.product(*extent.values()):
             with suppress(Exception):
-                study.engine_at({"length": length})
+                study.engine_at(dict(zip(extent, values, strict=True)))
     with suppress(Exception):
         study = replace(study, description=study.engine_at(study.point(0)).describe())
     named = {key: (value,) for key, value in sources.items()} | study.axes
@@ -139,9 +141,12 @@ def _shape_choices(axes: Axes, section: str) -> Iterator[Point]:
 def _sources(study: Study, section: str) -> dict[str, Any]:
     """The section's dotted keys as they were written, if the engine's own file would lose any."""
     shape = getattr(study.engine, section)
+    if not isinstance(shape, Shape):
+        return {}
     written = dict(shape.written or {})
     if isinstance(shape, Custom):
-        if not written or not any(f"{section}.{name}" in study.axes for name in TABLE_KEYS):
+        rereading = {"boundary", *(f"{section}.{name}" for name in TABLE_KEYS)}
+        if not written or not rereading & study.axes.keys():
             return {}
         with suppress(ValueError):
             written["file"] = Path(written["file"]).relative_to(study.folder).as_posix()

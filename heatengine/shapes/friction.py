@@ -1,9 +1,8 @@
 """Makes γ(x) from a friction or a diffusivity, which must be positive and finite throughout."""
 
+import math
 import re
 from contextlib import suppress
-
-import numpy as np
 
 from heatengine.errors import InputError
 from heatengine.shapes.curve import ROUNDING, Curve, Polyline
@@ -30,9 +29,10 @@ def friction_curve(
     if diffusivity is None:
         curve = _curve("friction", friction, domain)
     else:
-        curve = quotient(thermal, _curve("diffusivity", diffusivity, domain))
-        if not 0 < curve.minimum <= curve.maximum < np.inf:
+        below = _curve("diffusivity", diffusivity, domain)
+        if not 0 < thermal.minimum / below.maximum <= thermal.maximum / below.minimum < math.inf:
             raise InputError("The friction k_B T/diffusivity is out of range. Choose other units.")
+        curve = quotient(thermal, below)
     return curve if varies(curve) else _level(curve.maximum)
 
 
@@ -53,7 +53,11 @@ def _curve(name: str, given: float | Shape, domain: Domain) -> Curve:
     except InputError as error:
         if domain.wall is None or not (advice := _wall_advice(name, given, domain)):
             raise
-        fault = "falls to zero" if isinstance(error, _NotPositive) else "is infinite or too steep"
+        fault = (
+            "falls to zero"
+            if isinstance(error, _NotPositive)
+            else "is infinite or infinitely steep"
+        )
         raise InputError(f"The {name} {fault} {advice}") from None
 
 
@@ -91,7 +95,7 @@ def _wall_advice(name: str, shape: Shape, domain: Domain) -> str:
         with suppress(InputError):
             _positive(name, shape, Domain(end - start, start))
             return (
-                f"at or beside the {walls}, but it must be positive and finite up to the walls. "
+                f"at or beside the {walls}, but it must be positive and smooth up to the walls. "
                 f"Move {them} in by {gap:g}: give {to_write(start, end)}{keep}."
             )
     return ""

@@ -15,8 +15,10 @@ def shape_notes(role: str, shape: Shape, domain: Domain, length_is_given: bool) 
     if not isinstance(shape, Custom) or isinstance(shape, Fixed):
         return
     if isinstance(shape, Table):
-        yield from shape.rows.notes
-        if domain.wall is None:
+        if domain.wall is not None:
+            yield from (n.replace("the period is", "the table spans") for n in shape.rows.notes)
+        else:
+            yield from shape.rows.notes
             yield from _period_notes(role, shape.rows, domain.length, length_is_given)
     if role != "potential" and domain.wall is None:
         yield from _seam_notes(role, shape, domain.length)

@@ -12,6 +12,7 @@ _WALLS = 'For a trap, or any profile that is not periodic, give boundary = "wall
 
 
 def open_curve(first: float, last: float, length: float, height: float) -> InputError:
+    first, last = (0.0 if abs(end) < 1e-12 * height else end for end in (first, last))
     advice = _advice(first, last, length, height, "use x/L in a formula")
     return InputError(f"The ends of the potential {_differ(first, last)} {_WALLS} {advice}")
 

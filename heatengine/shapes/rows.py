@@ -107,7 +107,8 @@ class Rows:
         if start is None:
             start = float(self.x[0] - (self.period - self.span) / 2)
             # The roundest edge that the printed centres allow.
-            slack = 0.02 * self.rounding()
+            misprint = np.abs(self.x - np.linspace(self.x[0], self.x[-1], len(self.x))).max()
+            slack = min(3 * misprint, self.rounding()) + 1e-12 * self.period
             rounded = (round(start, n - int(np.log10(self.period))) for n in range(17))
             start = next((edge for edge in rounded if abs(edge - start) <= slack), start) + 0.0
         return start, start + self.period
