@@ -16,6 +16,7 @@ from pydantic import (
     Field,
     ValidationError,
     create_model,
+    field_serializer,
     field_validator,
 )
 
@@ -28,6 +29,7 @@ from compare.options import CHECKS
 from compare.simulate import simulate
 from compare.validation.result import Validation
 from compare.validation.validate import validate
+from heatengine import conventions
 from heatengine.checks import known_name, unknown
 from heatengine.engine import Engine
 from heatengine.errors import InputError
@@ -72,6 +74,11 @@ class Job(BaseModel):
     @property
     def options(self) -> dict[str, Any]:
         return self.model_dump(exclude_none=True, exclude_unset=True, by_alias=True)
+
+    @field_serializer("simulate_as", check_fields=False)
+    def _spelled(self, convention: float | None) -> str | float | None:
+        """As a number, the physical convention would come back as Itô."""
+        return "physical" if conventions.is_physical(convention) else convention
 
     @abstractmethod
     def run(self, engine: Engine, setting: Setting) -> Row:

@@ -21,7 +21,8 @@ def run_point(study: Study, number: int, threads: int, progress: Progress | None
     except Exception as error:  # whatever befalls one point, the others go on
         return number, {"failure": reason(error)}
     length = {"length": engine.length} if study.length_follows_tables else {}
-    return number, {"a": engine.a, **length, **row}
+    friction = {"b": engine.b} if engine.friction_varies else {}
+    return number, {"a": engine.a, **friction, **length, **row}
 
 
 def reason(error: Exception) -> str:

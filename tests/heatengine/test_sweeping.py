@@ -56,3 +56,9 @@ def test_bins_keep_their_period_and_their_edges_when_the_boundary_is_swept(tmp_p
 def test_a_physical_study_is_not_resumed_as_an_ito_one():
     physical, ito = (make_study(tr.Engine(convention=c), FORMULAS, {}) for c in ("physical", "ito"))
     assert differences(physical.to_dict(), ito.to_dict()) == ["engine"]
+
+
+def test_a_job_may_simulate_in_the_physical_convention():
+    study = make_study(tr.Engine(), {"simulate_as": ["physical", "ito"]}, {"job": "validate"})
+    jobs = map(from_its_file(study).job_at, study.points())
+    assert [job.options["simulate_as"] for job in jobs] == ["physical", 1]
