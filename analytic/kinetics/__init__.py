@@ -1,0 +1,1 @@
+"""The overdamped engine in time: relaxation and first passage."""
