@@ -14,15 +14,15 @@ import numpy as np
 
 from heatengine import conventions, support
 from heatengine.checks import unknown
+from heatengine.construction import complete
 from heatengine.errors import InputError
 from heatengine.fields import CLASSIC_FIELDS, FIELDS, EngineFields, declared
 from heatengine.overrides import changed_fields, kept_extent
 from heatengine.shapes import roles
 from heatengine.shapes.curve import Array
-from heatengine.shapes.custom import Custom, Fixed
-from heatengine.shapes.domain import Domain, domain_of
-from heatengine.shapes.friction import friction_curve, varies
-from heatengine.shapes.roles import ROLES, shapes_of
+from heatengine.shapes.custom import Fixed
+from heatengine.shapes.domain import Domain
+from heatengine.shapes.roles import ROLES
 from heatengine.shapes.sections import Reader
 from heatengine.shapes.shape import Shape
 from heatengine.shapes.temperatures import Compensating, Profile
@@ -71,58 +71,7 @@ class Engine(EngineFields):
     """
 
     def __post_init__(self) -> None:
-        kept = vars(self)
-        unset = set()
-        for name, own in declared(self).items():
-            if kept[name] is own or kept[name] is None:
-                unset.add(name)
-            given = own.default if kept[name] is own else kept[name]
-            if own.check:
-                kept[name] = own.check(name, given)
-            elif name in unset and not ROLES[name].shapes:
-                kept[name] = own.default
-            else:
-                kept[name] = ROLES[name].shape(given)
-        if self.diffusivity is not None:
-            if "friction" not in unset:
-                raise InputError(
-                    "friction and diffusivity are both given, but each fixes the other: "
-                    "friction = k_B T/diffusivity. Remove one of them."
-                )
-            kept["friction"] = None
-        if self.has_walls and "load" in unset:
-            kept["load"] = 0.0
-        kept.update(roles.bound(shapes_of(self), self.parameters))
-        domain = domain_of(shapes_of(self), self.boundary, self.length, self.origin)
-        kept.update(length=domain.length, origin=domain.origin)
-        for role, shape in shapes_of(self).items():
-            if shape.written is not None and not isinstance(shape, Custom):
-                unset |= {f"{role}.{key}" for key in shape.settings().keys() - shape.written}
-        kept["defaulted"] = frozenset(unset)
-        kept.update(self._curves(domain))
-
-    def _curves(self, domain: Domain) -> dict[str, Any]:
-        """The curves of the shapes, and the attributes that follow from them."""
-        energy = roles.potential_curve(self.potential, domain)
-        if isinstance(self.temperature, Compensating):
-            profile = self.temperature.against(energy, self.a, self.boltzmann)
-        else:
-            profile = roles.temperature_curve(self.temperature, domain)
-        thermal = profile.scaled(self.boltzmann)
-        friction = friction_curve(self.friction, self.diffusivity, thermal, domain)
-        if varies(friction) and isinstance(self.temperature, Compensating):
-            raise InputError(
-                "The compensating profile is made for a uniform friction, but this one varies. "
-                "Choose another profile, or give one number as `friction`."
-            )
-        b = self.convention if self.friction_convention is None else self.friction_convention
-        return {
-            "potential_energy": energy,
-            "thermal_energy": thermal,
-            "friction_curve": friction,
-            "friction_varies": varies(friction),
-            "b": conventions.for_friction(b) if varies(friction) else 0.0,
-        }
+        complete(self)
 
     @property
     def _domain(self) -> Domain:

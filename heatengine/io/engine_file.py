@@ -8,6 +8,7 @@ from typing import Any
 
 import tomli_w
 
+from heatengine.checks import absolute_temperature
 from heatengine.engine import Engine, require_engine
 from heatengine.errors import InputError
 from heatengine.fields import FIELDS
@@ -77,6 +78,9 @@ def engine_from_dict(
         given = settings[name]
         if name in NUMBER_OR_SECTION and not isinstance(given, Mapping):
             continue
+        if name == "temperature" and isinstance(given, int | float):
+            level = absolute_temperature(name, given)
+            given = {"profile": "linear", "hot": level, "cold": level}
         named = isinstance(given, str)
         settings[name] = {KIND_KEY[name]: given} if named else _settings(given, name)
     if "parameters" in settings:

@@ -145,3 +145,9 @@ def test_flags_switch_between_a_number_and_a_section(tmp_path):
     assert (scaled.friction_curve.maximum, scaled.b) == pytest.approx((6, 1))
     with pytest.raises(tr.InputError, match="both given"):
         EngineFlags(friction=3, settings=["friction.formula=1+x"]).engine()
+
+
+def test_a_file_may_give_a_uniform_temperature_as_a_number():
+    assert engine_from_dict({"temperature": 295}) == tr.Engine(temperature=295)
+    with pytest.raises(tr.InputError, match="temperature is -5, but temperatures are absolute"):
+        engine_from_dict({"temperature": -5})
