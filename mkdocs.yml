@@ -46,6 +46,7 @@ nav:
   - Tutorials:
       - A validation run: docs/validation-run.md
       - A convention study: docs/convention-study.md
+      - A colloid near a wall: docs/colloid.md
       - Regenerating figures: docs/figures.md
       - Check your own integrator: docs/check-your-integrator.md
   - Guides:

@@ -118,6 +118,12 @@ def hide_rounding(axes: Axes, below: float, margin: float) -> None:
         axes.set_ylim(low - margin * size, high + margin * size)
 
 
+def say_instead(axes: Axes, text: str) -> None:
+    """Say why a panel is empty."""
+    axes.text(0.5, 0.3, text, transform=axes.transAxes, ha="center", color=GREY)
+    axes.set_yticks([])
+
+
 def literal(text: str) -> str:
     """A user's text, safe from being read as mathematics."""
     return text.replace("$", r"\$")

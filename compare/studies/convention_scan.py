@@ -1,17 +1,17 @@
 """The numbers of a convention study: one engine solved, simulated and optimised at each a."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
 
-import numpy as np
-
 from analytic.design.optimum import Optimum
-from analytic.overdamped.results import Solution
+from analytic.overdamped.results import OBSERVABLES, Solution
 from compare.studies.discrimination import Measurement
+from compare.studies.equilibrium import Equilibrium, total_variation
+from compare.studies.places import Place, label, place_of
+from compare.validation.case import Case
 from compare.validation.result import Validation
-from heatengine import conventions
 from heatengine.engine import Engine
 from sde.estimate import Estimate
 
@@ -42,7 +42,7 @@ class Design:
     """One of the `DESIGNS` in one convention, or the reason that it has no optimum."""
 
     name: str
-    a: float
+    a: Place
     optimum: Optimum | None
     reason: str = ""
 
@@ -63,12 +63,39 @@ class ConventionScan:
 
     engine: Engine
     solutions: dict[float, Solution]
-    standard_currents: dict[str, dict[float, float]]
+    standard_currents: dict[str, dict[Place, float]]
     measurements: tuple[Measurement, ...]
     seed: int
     designs: tuple[Design, ...] = ()
     validation: Validation | None = None
     remarks: tuple[str, ...] = ()
+    mixed: dict[str, Solution] = field(default_factory=dict)
+    equilibrium: Equilibrium | None = None
+
+    @property
+    def states(self) -> dict[Place, Solution]:
+        """`solutions`, and after them `mixed`."""
+        return {**self.solutions, **self.mixed}  # type: ignore[dict-item]
+
+    @property
+    def named(self) -> list[Place]:
+        """The keys in `states` of the conventions that are tabulated and simulated."""
+        return [*NAMED, *self.mixed]
+
+    @property
+    def physical(self) -> Place:
+        """The key of the physical convention in `states`: 1, 0, or "physical" if it is neither."""
+        return place_of(self.solutions[1].engine.in_convention("physical"))
+
+    @property
+    def observables(self) -> list[str]:
+        """The names of the observables that have a meaning for this engine."""
+        return ["shannon_entropy"] if self.engine.has_walls else list(OBSERVABLES)
+
+    @property
+    def cases(self) -> dict[Place, Case]:
+        """The cases of `validation`, by their keys in `states`."""
+        return {place_of(c.engine): c for c in (self.validation.cases if self.validation else ())}
 
     def exact(self, name: str) -> list[float]:
         """An observable at each a.
@@ -96,32 +123,41 @@ class ConventionScan:
             change = (max(values) - min(values)) / size if size else 0.0
         return change if change > _ROUNDING and name not in _INVARIANT else 0.0
 
-    def density_distance(self, a: float, other: float) -> float:
+    def density_distance(self, a: Place, other: Place) -> float:
         """The total-variation distance between the densities of two conventions.
 
         Args:
-            a: One of the keys of `solutions`.
+            a: One of the keys of `states`.
             other: Another.
         """
-        one, two = (self.solutions[key].density.probability for key in (a, other))
-        return float(np.abs(one - two).sum() / 2)
+        return total_variation(self.states[a], self.states[other])
 
-    def ranking(self, a: float) -> str:
+    def current_gap(self, a: Place, other: Place) -> float:
+        """The difference between two currents, as a share of the second's `current_scale`.
+
+        Args:
+            a: One of the keys of `states`.
+            other: Another.
+        """
+        one, two = self.states[a], self.states[other]
+        return abs(one.current - two.current) / (two.current_scale or 1)
+
+    def ranking(self, a: Place) -> str:
         """The standard profiles in falling order of current, as in 'piecewise > linear = …'.
 
         Args:
-            a: One of the keys of `solutions`.
+            a: One of the keys of `states`.
         """
         currents = {name: by_a[a] for name, by_a in self.standard_currents.items()}
         names = sorted(currents, key=lambda name: -currents[name])
-        text = names[0]
+        text = "".join(names[:1])
         for above, name in pairwise(names):
             tied = math.isclose(currents[above], currents[name], rel_tol=_ROUNDING)
             text += f" {'=' if tied else '>'} {name}"
         return text
 
-    def simulated(self, name: str) -> dict[float, Estimate]:
-        """An estimate in each convention where walkers went round often enough.
+    def simulated(self, name: str) -> dict[Place, Estimate]:
+        """An estimate in each convention whose walkers settled, and on a ring went round enough.
 
         The two entropies come from a histogram, so the exact effect of its bins is taken off.
 
@@ -129,33 +165,42 @@ class ConventionScan:
             name: "current", "diffusion", "shannon_entropy" or "entropy_production".
         """
         found = {}
-        for case in self.validation.cases if self.validation else ():
-            if not case.current_measured:
+        for place, case in self.cases.items():
+            if not (case.runs and case.runs.trusted):
                 continue
-            check, shown = case.checks["current"], case.observables.get(name)
-            if name == "current" and check.value is not None and check.error is not None:
-                found[case.engine.a] = Estimate(check.value, check.error)
+            check, shown = case.checks.get(name), case.observables.get(name)
+            if check and check.estimate:
+                found[place] = check.estimate
             elif shown:
                 binning = 0.0 if shown.binned is None else shown.binned - shown.exact
-                found[case.engine.a] = Estimate(shown.value - binning, shown.error)
+                found[place] = Estimate(shown.value - binning, shown.error)
         return found
 
     def records(self) -> list[dict[str, Any]]:
-        """A row for each a. Simulations and the best profile are filled in at a = 0, ½ and 1."""
-        simulated = {name: self.simulated(name) for name in SIMULATED}
-        cases = self.validation.cases if self.validation else ()
-        verdicts = {case.engine.a: case.verdict.value for case in cases}
+        """A row for each of `states`. Simulations and the best profile are in the named ones."""
+        simulated = {name: self.simulated(name) for name in SIMULATED if name in self.observables}
+        verdicts = {place: case.verdict.value for place, case in self.cases.items()}
+        own, physical = place_of(self.engine), self.physical
         rows = []
-        for a, solution in self.solutions.items():
-            row = {"a": a, "convention": conventions.label(a), **solution.observables()}
-            row["density_distance"] = self.density_distance(a, self.engine.a)
+        for place, solution in self.states.items():
+            row = {"a": solution.engine.a, "convention": label(place), **solution.observables()}
+            row["density_distance"] = self.density_distance(place, own)
             for name, estimates in simulated.items():
-                row[f"simulated_{name}"] = estimates[a].value if a in estimates else None
-                row[f"simulated_{name}_error"] = estimates[a].error if a in estimates else None
-            rows.append(row | {"verdict": verdicts.get(a)} | self._design_columns(a))
+                found = estimates.get(place)
+                row[f"simulated_{name}"] = found and found.value
+                row[f"simulated_{name}_error"] = found and found.error
+            row |= {"verdict": verdicts.get(place), **self._design_columns(place)}
+            row |= {"b": solution.engine.b, "physical": place == physical}
+            row["physical_distance"] = self.density_distance(place, physical)
+            if self.equilibrium:
+                row["boltzmann_distance"] = self.equilibrium.distance(solution.engine.a)
+                row["free_energy_error"] = self.equilibrium.free_energy_error(solution.engine.a)
+            rows.append(row)
         return rows
 
-    def _design_columns(self, a: float) -> dict[str, Any]:
+    def _design_columns(self, a: Place) -> dict[str, Any]:
+        if not self.standard_currents:
+            return {}
         row: dict[str, Any] = {key: None for keys in _DESIGN_COLUMNS.values() for key in keys}
         for design in self.designs:
             if design.a == a:

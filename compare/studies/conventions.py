@@ -7,11 +7,14 @@ from analytic.overdamped.stationary import solve
 from compare.studies.convention_scan import DESIGNS, NAMED, Design
 from compare.studies.convention_study import ConventionStudy
 from compare.studies.discrimination import measurements
+from compare.studies.equilibrium import equilibrium
+from compare.studies.places import Place, is_isothermal, label, place_of
 from compare.validation.result import Validation
 from compare.validation.validate import PROFILES, validate
 from heatengine.checks import positive, whole_number
 from heatengine.engine import Engine, require_engine
 from heatengine.errors import InputError, Interrupted
+from heatengine.fields import CLASSIC_FIELDS
 from heatengine.results import Progress
 from sde import limits
 from sde.seeds import resolve_seed
@@ -36,14 +39,19 @@ def conventions(
 ) -> ConventionStudy:
     """Solve the engine at `points` values of a from 0 to 1, with its T(x) held as it is.
 
+    Each a is the convention of the whole noise, as an integrator applies it. Where both the
+    temperature and the friction vary, the physical convention is none of them, and is set beside
+    them. A diffusivity D(x) at one temperature is compared with Boltzmann's distribution.
+
     Args:
         engine: The engine to study.
         points: The number of evenly spaced values of a. The three named conventions and the
             engine's own are always added.
-        simulate: Whether to validate the engine by simulation at a = 0, ½ and 1.
+        simulate: Whether to validate the engine by simulation in each named convention.
         designs: Whether to find the best barrier and the maximum power at every a, and the profile
-            of the largest current at a = 0, ½ and 1.
-        max_seconds: The time allowed for each of the three simulations.
+            of the largest current in each named convention. There are none between walls, or for
+            a D(x) at one temperature.
+        max_seconds: The time allowed for each simulation.
         seed: Repeats a study. By default one is drawn, and kept in the result.
         threads: The number of threads, by default one for each core. It changes no number.
         progress: Called with the fraction done and a few words on the work at hand.
@@ -52,50 +60,37 @@ def conventions(
         What depends on a and by how much, and what to measure to find a.
     """
     require_engine(engine)
+    engine.require_support(
+        "the convention study", (*CLASSIC_FIELDS, "varying friction", "boundary")
+    )
     points = whole_number("points", points, 2, MOST_POINTS)
     positive("max_seconds", max_seconds)
     seed, threads = resolve_seed(seed), limits.thread_count(threads)
-    if not solve(engine).current_scale > _SMALLEST_CURRENT:
-        raise InputError(
-            f"With a barrier of {engine.barrier:g} the current is too small for floating point, so "
-            "the conventions cannot be compared. Lower the barrier."
-        )
-    fixed = engine.frozen()
-    values = sorted({*(k / (points - 1) for k in range(points)), *NAMED, engine.a})
-    engines = {a: fixed.replace(convention=a) for a in values}
-    standard = {name: fixed.with_profile(name) for name in PROFILES}
-    study = ConventionStudy(
-        engine=engine,
-        solutions={a: solve(member, _BINS) for a, member in engines.items()},
-        standard_currents={
-            name: {a: solve(member.replace(convention=a)).current for a in values}
-            for name, member in standard.items()
-        },
-        measurements=tuple(measurements(fixed, NAMED[::-1])),
-        seed=seed,
-    )
+    study = _exact_part(engine, points, seed)
+    engines = {place: solution.engine for place, solution in study.states.items()}
+    named = study.named
     jobs = [
-        (name, a)
+        (name, place)
         for name, (_, over) in DESIGNS.items()
-        for a in (NAMED if "temperature" in over else values)
-        if designs
+        for place in (named if "temperature" in over else engines)
+        if designs and study.standard_currents
     ]
 
     def report(done: float, doing: str) -> None:
         if progress:
-            progress((len(study.designs) + done) / (len(jobs) + len(NAMED) * simulate), doing)
+            progress((len(study.designs) + done) / (len(jobs) + len(named) * simulate), doing)
 
     try:
-        for name, a in jobs:
-            report(0, f"{name}, a = {a:g}")
-            study = replace(study, designs=(*study.designs, _design(name, engines[a])))
+        for name, place in jobs:
+            report(0, f"{name}, {label(place)}")
+            study = replace(study, designs=(*study.designs, _design(name, engines[place])))
         if simulate:
             validation = validate(
-                [engines[a] for a in NAMED],
+                [engines[place] for place in named],
                 max_seconds=max_seconds,
                 seed=seed,
                 threads=threads,
-                progress=lambda done, doing: report(done * len(NAMED), doing),
+                progress=lambda done, doing: report(done * len(named), doing),
             )
             return replace(study, validation=validation)
     except InputError as refusal:
@@ -107,10 +102,40 @@ def conventions(
     return study
 
 
+def _exact_part(engine: Engine, points: int, seed: int) -> ConventionStudy:
+    fixed = engine.frozen()
+    if not (engine.has_walls or solve(fixed).current_scale > _SMALLEST_CURRENT):
+        raise InputError(
+            f"With a barrier of {engine.barrier:g} the current is too small for floating point, so "
+            "the conventions cannot be compared. Lower the barrier."
+        )
+    own = {place_of(one): one for one in (fixed.in_convention("physical"), fixed)}
+    mixed = {place: one for place, one in own.items() if isinstance(place, str)}
+    values = {k / (points - 1) for k in range(points)} | {*NAMED}
+    values |= {place for place in own if not isinstance(place, str)}
+    scanned = {a: fixed.in_convention(a) for a in sorted(values)}
+    only_friction = engine.friction_varies and is_isothermal(engine)
+    profiles = () if engine.has_walls or only_friction else PROFILES
+    members: dict[Place, Engine] = {**scanned, **mixed}  # type: ignore[dict-item]
+    compared = [place for place in (*NAMED[::-1], "physical") if place in members]
+    return ConventionStudy(
+        engine=engine,
+        solutions={a: solve(member, _BINS) for a, member in scanned.items()},
+        standard_currents={
+            name: {place: solve(one.with_profile(name)).current for place, one in members.items()}
+            for name in profiles
+        },
+        measurements=tuple(measurements([members[place] for place in compared])),
+        seed=seed,
+        mixed={place: solve(member, _BINS) for place, member in mixed.items()},
+        equilibrium=equilibrium(fixed, scanned, _BINS) if only_friction else None,
+    )
+
+
 def _design(name: str, engine: Engine) -> Design:
     """An engine may have no such optimum, which is a finding and no reason to stop the study."""
     objective, over = DESIGNS[name]
     try:
-        return Design(name, engine.a, optimize(engine, objective, over=over, cells=_CELLS))
+        return Design(name, place_of(engine), optimize(engine, objective, over=over, cells=_CELLS))
     except InputError as refusal:
-        return Design(name, engine.a, None, str(refusal))
+        return Design(name, place_of(engine), None, str(refusal))

@@ -9,16 +9,17 @@ from analytic.overdamped.stationary import Solution, solve
 from compare.options import checked
 from compare.simulate import simulate
 from compare.statistics import distance
-from compare.studies.convergence_study import QUANTITIES, Convergence
+from compare.studies.convergence_study import Convergence, quantities_of
 from compare.studies.trend import Run, Trend, biases, fit_power_law, largest_dt
 from heatengine.checks import positive, share, whole_number
 from heatengine.defaults import BINS, DENSITY_TOLERANCE, TOLERANCE, WALKERS
 from heatengine.engine import Engine, require_engine
 from heatengine.errors import InputError, Interrupted
+from heatengine.fields import CLASSIC_FIELDS
 from heatengine.results import Progress
 from sde import limits
 from sde.estimate import PRECISION
-from sde.methods import SCHEMES, coefficients_of
+from sde.methods import SCHEMES, coefficients_of, schemes_for
 from sde.sampling.direct import timescales
 from sde.seeds import derive_seed, resolve_seed
 from sde.simulation import Simulation
@@ -41,10 +42,10 @@ def convergence(
     threads: int | None = None,
     progress: Progress | None = None,
 ) -> Convergence:
-    """Measure the bias of the current and the density at each `dt`, for both schemes.
+    """Measure the bias of the current and the density at each `dt`, for each scheme.
 
     The fitted order is the local slope over the steps tried, which nears the true order from the
-    side of the next power of dt.
+    side of the next power of dt. Between walls only the density is measured, as no current flows.
 
     Args:
         engine: The engine to study.
@@ -63,6 +64,9 @@ def convergence(
         The bias of each run, the fitted orders, and the largest dt that meets the tolerances.
     """
     require_engine(engine)
+    engine.require_support(
+        "the convergence study", (*CLASSIC_FIELDS, "varying friction", "boundary")
+    )
     tolerances = {
         "current": share("tolerance", tolerance),
         "density": share("density_tolerance", density_tolerance),
@@ -71,11 +75,12 @@ def convergence(
     bins = whole_number("bins", bins, 2, limits.MOST_BINS)
     seed = resolve_seed(seed)
     solution = solve(engine, bins)
-    if not solution.current_scale > 0:
+    if not (engine.has_walls or solution.current_scale > 0):
         raise InputError(
             f"With a barrier of {engine.barrier:g} no walker would ever cross. Lower the barrier."
         )
-    plan = [job for scheme in SCHEMES for job in _plan(engine, scheme, dt, time, walkers)]
+    schemes, quantities = schemes_for(engine), quantities_of(engine)
+    plan = [job for scheme in schemes for job in _plan(engine, scheme, dt, time, walkers)]
     costs = np.array([span / step for _, step, span in plan])
     runs: list[Run] = []
 
@@ -86,7 +91,7 @@ def convergence(
             progress(float(spent / costs.sum()), f"{scheme}, dt = {step:.2g}")
 
     def result() -> Convergence:
-        trends = [_trend(engine, runs, s, q, tolerances[q]) for s in SCHEMES for q in QUANTITIES]
+        trends = [_trend(engine, runs, s, q, tolerances[q]) for s in schemes for q in quantities]
         return Convergence(engine, solution, tuple(runs), tuple(trends), walkers, seed)
 
     try:
@@ -98,7 +103,7 @@ def convergence(
                 time=span,
                 bins=bins,
                 scheme=scheme,
-                control_variate=True,
+                control_variate=not engine.has_walls,
                 seed=derive_seed(seed, scheme, step),
                 threads=threads,
                 progress=report,
@@ -137,7 +142,7 @@ def _run(simulation: Simulation, solution: Solution) -> Run:
     crossed = simulation.current_measured
     # With few crossings the control variate only echoes the exact solution.
     current = simulation.current if crossed else simulation.counted_current
-    scale = solution.current_scale
+    scale = solution.current_scale or math.nan
     found = distance(simulation.density.groups, solution.density.probability)
     return Run(
         scheme=simulation.scheme,
@@ -152,7 +157,7 @@ def _run(simulation: Simulation, solution: Solution) -> Run:
         density_floor=found.floor,
         density_bias=math.sqrt(max(found.value**2 - found.floor**2, 0)),
         density_bias_error=math.hypot(found.error, PRECISION),
-        trusted=crossed and simulation.settled,
+        trusted=simulation.settled and (crossed or solution.engine.has_walls),
     )
 
 
@@ -164,6 +169,6 @@ def _trend(
         return Trend(scheme, quantity, tolerance, None, None, "too noisy")
     law = fit_power_law(dt, bias, error)
     # Such a scheme converges, but to another engine's answer, so its trend must not be extended.
-    wrong_limit = engine.a != 1 and SCHEMES[scheme].blind_spot(engine)
+    wrong_limit = not SCHEMES[scheme].converges(engine)
     step, basis = largest_dt(dt, bias, error, tolerance, None if wrong_limit else law)
     return Trend(scheme, quantity, tolerance, law, step, basis)

@@ -9,15 +9,18 @@ from heatengine.engine import Engine
 from heatengine.errors import InputError
 from heatengine.results import Result, Summary, TextTable
 from sde.estimate import Estimate
-from sde.methods import SCHEMES
-from sde.simulation import ENOUGH_CROSSINGS
+from sde.methods import SCHEMES, schemes_for
+from sde.simulation import ENOUGH_CROSSINGS, NO_CURRENT
 
-QUANTITIES = ("current", "density")
+
+def quantities_of(engine: Engine) -> tuple[str, ...]:
+    """What has a bias to measure."""
+    return ("density",) if engine.has_walls else ("current", "density")
 
 
 @dataclass(frozen=True, eq=False)
 class Convergence(Result, kind="convergence"):
-    """The runs of both schemes, and the trend of the current and the density in each.
+    """The runs of each scheme, and the trend of the current and the density in each.
 
     Attributes:
         engine: The engine studied.
@@ -47,18 +50,21 @@ class Convergence(Result, kind="convergence"):
             if (trend.scheme, trend.quantity) == (scheme, quantity):
                 return trend
         raise InputError(
-            f"There is no trend for {scheme!r} and {quantity!r}. Give one of {(*SCHEMES,)} and "
-            f"one of {QUANTITIES}."
+            f"There is no trend for {scheme!r} and {quantity!r}. Give one of "
+            f"{(*schemes_for(self.engine),)} and one of {quantities_of(self.engine)}."
         )
 
-    def largest_dt(self, scheme: str = "euler") -> float | None:
-        """The largest dt that meets both tolerances, or None if the runs show none.
+    def largest_dt(self, scheme: str | None = None) -> float | None:
+        """The largest dt that meets every tolerance, or None if the runs show none.
 
         Args:
-            scheme: The scheme's name.
+            scheme: The scheme's name. By default it is the one that `simulate` would use.
         """
-        steps = [self.trend(scheme, quantity).largest_dt for quantity in QUANTITIES]
-        return min(step or 0 for step in steps) or None
+        trends = self._trends_of(scheme or self.trends[0].scheme)
+        return min(trend.largest_dt or 0 for trend in trends) or None
+
+    def _trends_of(self, scheme: str) -> list[Trend]:
+        return [self.trend(scheme, quantity) for quantity in quantities_of(self.engine)]
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -67,7 +73,7 @@ class Convergence(Result, kind="convergence"):
             "current_scale": self.solution.current_scale,
             "rows": self.records(),
             "trends": [trend.to_dict() for trend in self.trends],
-            "largest_dt": {scheme: self.largest_dt(scheme) for scheme in SCHEMES},
+            "largest_dt": {scheme: self.largest_dt(scheme) for scheme in schemes_for(self.engine)},
             "bins": len(self.solution.density.probability),
             "walkers": self.walkers,
             "seed": self.seed,
@@ -78,14 +84,12 @@ class Convergence(Result, kind="convergence"):
         return [asdict(run) for run in self.runs]
 
     def summary(self) -> Summary:
+        quantities = quantities_of(self.engine)
         runs = [
             (
                 run.scheme,
                 f"{run.dt:.3g}{'' if run.trusted else ' *'}",
-                str(Estimate(100 * run.current_bias, 100 * run.current_bias_error))
-                if run.crossings >= ENOUGH_CROSSINGS
-                else "not measured",
-                str(Estimate(100 * run.density_bias, 100 * run.density_bias_error)),
+                *(_bias(run, quantity) for quantity in quantities),
             )
             for run in self.runs
         ]
@@ -100,13 +104,17 @@ class Convergence(Result, kind="convergence"):
             for trend in self.trends
         ]
         grids = [
-            TextTable("Bias", ("scheme", "dt", "current, %", "density, %"), runs),
+            TextTable("Bias", ("scheme", "dt", *(f"{name}, %" for name in quantities)), runs),
             TextTable("Trends", ("scheme", "quantity", "order", "tolerance", "largest dt"), trends),
         ]
-        terms = (
+        current = (
             f"The exact current is {self.solution.current:.6g}, and its bias is a share of "
-            f"{self.solution.current_scale:.4g}. The density's is a total-variation distance. "
-            f"Errors are one standard error, and a dt must pass by {MARGIN:g}. Seed {self.seed}."
+            f"{self.solution.current_scale:.4g}."
+        )
+        terms = (
+            f"{NO_CURRENT if self.engine.has_walls else current} The bias of the density is a "
+            f"total-variation distance. Errors are one standard error, and a dt must pass by "
+            f"{MARGIN:g} of them. Seed {self.seed}."
         )
         answer, *notes = self._notes()
         return Summary(answer, grids, [*notes, f"Engine: {self.engine.describe()}.", terms])
@@ -114,10 +122,10 @@ class Convergence(Result, kind="convergence"):
     def _answer(self, scheme: str) -> str:
         """A dt that no run met, or that only noise has set, must not read as a measured limit."""
         step = self.largest_dt(scheme)
+        goal = "the density's tolerance" if self.engine.has_walls else "both tolerances"
         if not step:
-            return f"The {scheme} scheme was not shown to meet both tolerances at any dt."
-        trends = [self.trend(scheme, quantity) for quantity in QUANTITIES]
-        claim = f"both tolerances up to dt = {step:.2g}"
+            return f"The {scheme} scheme was not shown to meet {goal} at any dt."
+        trends, claim = self._trends_of(scheme), f"{goal} up to dt = {step:.2g}"
         if any(trend.basis == "extrapolated" for trend in trends):
             return f"By extrapolation, the {scheme} scheme would meet {claim}: no run showed it."
         if min(trends, key=lambda trend: trend.largest_dt or 0).basis == "at least":
@@ -125,12 +133,14 @@ class Convergence(Result, kind="convergence"):
         return f"The {scheme} scheme meets {claim}."
 
     def _notes(self) -> list[str]:
-        notes = [self._answer(scheme) for scheme in SCHEMES]
-        notes += [note for scheme in SCHEMES.values() for note in scheme.blind_spot(self.engine)]
+        schemes = schemes_for(self.engine)
+        notes = [self._answer(scheme) for scheme in schemes]
+        notes += [note for scheme in schemes for note in SCHEMES[scheme].blind_spot(self.engine)]
         if not all(run.trusted for run in self.runs):
+            few = f"walkers went round fewer than {ENOUGH_CROSSINGS} times, or "
             notes.append(
-                f"* Left out of the trends: walkers went round fewer than {ENOUGH_CROSSINGS} "
-                "times, or the histogram had not settled. Raise --time, or lower the barrier."
+                f"* Left out of the trends: {few * (not self.engine.has_walls)}the histogram had "
+                "not settled. Raise --time, or lower the barrier."
             )
         elif any(trend.law is None or trend.basis == "too noisy" for trend in self.trends):
             notes.append(
@@ -138,3 +148,11 @@ class Convergence(Result, kind="convergence"):
                 "or --walkers to resolve a smaller bias."
             )
         return [*notes, *self.engine.notes]
+
+
+def _bias(run: Run, quantity: str) -> str:
+    """In per cent."""
+    if quantity == "current" and run.crossings < ENOUGH_CROSSINGS:
+        return "not measured"
+    bias, error = getattr(run, f"{quantity}_bias"), getattr(run, f"{quantity}_bias_error")
+    return str(Estimate(100 * bias, 100 * error))

@@ -1,6 +1,7 @@
 """Which measurement tells two conventions apart, and how long one particle must be watched."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from analytic.generator import MasterEquation
 from analytic.overdamped.stationary import Solution, solve
+from compare.studies.places import Place, place_of
 from heatengine.engine import Engine
 
 SCORE = 3.0
@@ -19,22 +21,33 @@ _ROUNDING = 1e-9
 
 @dataclass(frozen=True)
 class Measurement:
-    """One way to tell convention `a[0]` from `a[1]`."""
+    """One way to tell two conventions apart.
 
-    a: tuple[float, float]
-    quantity: str  # "current", or "occupancy": the share of time spent in the region
-    region: tuple[float, float] | None  # forwards from the first x to the second, round the ring
+    Attributes:
+        a: The two conventions. Each is the a of the whole noise, or else "physical".
+        quantity: "current", or "occupancy": the share of time spent in the region.
+        region: It runs from the first x to the second. If the first is the larger, it is everything
+            outside the two.
+        expected: The value in each convention.
+        time: The time needed, summed over independent particles. It is infinite if the two values
+            are equal.
+    """
+
+    a: tuple[Place, Place]
+    quantity: str
+    region: tuple[float, float] | None
     expected: tuple[float, float]
-    time: float  # summed over independent particles; infinite if the predictions are equal
+    time: float
 
 
-def measurements(engine: Engine, conventions: tuple[float, ...]) -> list[Measurement]:
-    """For each pair of conventions, the current and the most telling region, the quicker first."""
-    solutions = [solve(engine.replace(convention=a), _BINS) for a in conventions]
+def measurements(engines: Sequence[Engine]) -> list[Measurement]:
+    """For each pair, the most telling region and on a ring the current, the quicker first."""
+    solutions = [solve(engine, _BINS) for engine in engines]
+    ways = (_by_occupancy,) if engines[0].has_walls else (_by_occupancy, _by_current)
     return [
         found
         for pair in combinations(solutions, 2)
-        for found in sorted((_by_occupancy(*pair), _by_current(*pair)), key=lambda m: m.time)
+        for found in sorted((way(*pair) for way in ways), key=lambda m: m.time)
     ]
 
 
@@ -51,7 +64,9 @@ def _by_current(one: Solution, other: Solution) -> Measurement:
     expected = (one.current, other.current)
     variances = [2 * side.diffusion / side.engine.length**2 for side in (one, other)]
     time = _time_to_separate(expected, variances, one.current_scale)
-    return Measurement((one.engine.a, other.engine.a), "current", None, expected, time)
+    return Measurement(
+        (place_of(one.engine), place_of(other.engine)), "current", None, expected, time
+    )
 
 
 def _by_occupancy(one: Solution, other: Solution) -> Measurement:
@@ -63,7 +78,7 @@ def _by_occupancy(one: Solution, other: Solution) -> Measurement:
     expected = (float(one.density.probability @ inside), float(other.density.probability @ inside))
     variances = [MasterEquation.on_bins(side).occupancy_variance(inside) for side in (one, other)]
     return Measurement(
-        (one.engine.a, other.engine.a),
+        (place_of(one.engine), place_of(other.engine)),
         "occupancy",
         (float(one.density.edges[start]), float(one.density.edges[stop])),
         expected,

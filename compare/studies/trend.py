@@ -23,7 +23,7 @@ _SLOWEST_ORDER = 0.25
 
 @dataclass(frozen=True)
 class Run:
-    """One scheme at one dt, against the exact solution.
+    """One scheme at one dt, against the exact solution. Between walls the currents are NaN.
 
     Attributes:
         scheme: The scheme's name.
@@ -38,7 +38,7 @@ class Run:
         density_floor: The distance that noise alone would give.
         density_bias: The distance with the floor taken off in quadrature.
         density_bias_error: Its standard error.
-        trusted: Whether walkers went round often enough, and the histogram had settled.
+        trusted: Whether the histogram had settled, and on a ring walkers went round often enough.
     """
 
     scheme: str

@@ -18,13 +18,11 @@ class Options:
     points: Annotated[
         int, Option(metavar="N", parser=parse_count, help="Values of a, from 0 to 1.")
     ] = 11
-    simulate: Annotated[bool, Option(help="Add simulated points at a = 0, 0.5 and 1.")] = True
+    simulate: Annotated[bool, Option(help="Simulate each named convention as well.")] = True
     designs: Annotated[
         bool, Option(help="Find the best barrier, the maximum power and the best profile.")
     ] = True
-    max_seconds: Annotated[
-        float, Option(metavar="S", help="Time for each of the three simulations.")
-    ] = 20
+    max_seconds: Annotated[float, Option(metavar="S", help="Time for each simulation.")] = 20
     seed: Seed = None
     threads: Threads = None
 
@@ -32,9 +30,10 @@ class Options:
 def conventions(options: Options, flags: EngineFlags, out: FolderOutput) -> None:
     """Show how much the stochastic convention matters.
 
-    Solves the engine from anti-Itô (a = 0) to Itô (a = 1), says what changes and by how much, and
-    which measurement tells the conventions apart soonest. The exit status is 1 only if a
-    simulation contradicts the theory.
+    Solves the engine from anti-Itô (a = 0) to Itô (a = 1), says what changes and by how much,
+    which convention is physical, and which measurement tells them apart soonest. A diffusivity
+    D(x) at one temperature is compared with Boltzmann's distribution. The exit status is 1 only if
+    a simulation contradicts the theory.
 
     Example: thermoratchet conventions --profile exponential --output study
     """

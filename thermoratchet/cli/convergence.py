@@ -41,10 +41,10 @@ class Options:
 
 
 def convergence(options: Options, flags: EngineFlags, out: FolderOutput) -> None:
-    """Measure the bias of the time step, for both schemes.
+    """Measure the bias of the time step, for each scheme.
 
     Gives the bias of the current and the density at each step, the fitted order, and the largest
-    step that meets the tolerances.
+    step that meets the tolerances. Between walls there is only the density.
 
     Example: thermoratchet convergence --profile exponential --output steps
     """

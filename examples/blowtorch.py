@@ -1,0 +1,24 @@
+"""Landauer's blowtorch: heating one side of a barrier empties the well on that side.
+
+If the potential climbs by ΔU across the heated stretch, the density in the far well is
+exp[ΔU (1/T_cold − 1/T_hot)] times that in the near one, in every convention.
+"""
+
+import math
+from pathlib import Path
+
+import thermoratchet as tr
+
+engine = tr.load_engine(Path(__file__).with_suffix(".toml"))
+climb = 4 * (0.1**2 - 1) ** 2 - 4 * (0.7**2 - 1) ** 2
+closed_form = math.exp(climb * (1 / 1 - 1 / 3))
+
+for convention in ("ito", "stratonovich", "anti-ito"):
+    near, far = tr.solve(engine.in_convention(convention)).density_at([-1, 1])
+    print(f"{convention}: {far / near:.6f} times denser, against {closed_form:.6f}")
+    assert math.isclose(far / near, closed_form, rel_tol=1e-10)
+
+validation = tr.validate(engine, seed=1)
+print(validation)
+assert validation.verdict == "agree"
+tr.plot(validation).savefig("blowtorch.png", dpi=300)
