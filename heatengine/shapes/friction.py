@@ -3,6 +3,7 @@
 import math
 import re
 from contextlib import suppress
+from functools import lru_cache
 
 from heatengine.errors import InputError
 from heatengine.shapes.curve import ROUNDING, Curve, Polyline
@@ -41,6 +42,7 @@ def varies(curve: Curve) -> bool:
     return curve.maximum - curve.minimum > ROUNDING * curve.maximum
 
 
+@lru_cache(maxsize=16)  # a sweep or an optimiser builds many engines with one friction
 def _level(value: float) -> Curve:
     return Polyline([0, 1], [value], [value])
 
