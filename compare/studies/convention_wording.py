@@ -178,7 +178,7 @@ def _advice(ways: Sequence[Measurement]) -> list[str]:
     """How to tell Itô from Stratonovich, the usual question, and what the current cannot do."""
     best, *others = (way for way in ways if way.a == ways[0].a)
     if math.isinf(best.time):
-        return ["Neither the current nor the density tells Itô from Stratonovich."]
+        return ["No stationary measurement tells Itô from Stratonovich."]
     first, second = map(label, best.a)
     measured = "the current" if best.region is None else f"the share of {what(best)}"
     note = (

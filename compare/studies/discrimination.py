@@ -7,7 +7,7 @@ from itertools import combinations
 
 import numpy as np
 
-from analytic.generator import MasterEquation
+from analytic.occupancy import occupancy_variance
 from analytic.overdamped.stationary import Solution, solve
 from compare.studies.places import Place, place_of
 from heatengine.engine import Engine
@@ -76,7 +76,7 @@ def _by_occupancy(one: Solution, other: Solution) -> Measurement:
     start, stop = int(excess.argmin()), int(excess.argmax()) or _BINS
     inside = (np.arange(_BINS) - start) % _BINS < (stop - start) % _BINS
     expected = (float(one.density.probability @ inside), float(other.density.probability @ inside))
-    variances = [MasterEquation.on_bins(side).occupancy_variance(inside) for side in (one, other)]
+    variances = [occupancy_variance(side, inside) for side in (one, other)]
     return Measurement(
         (place_of(one.engine), place_of(other.engine)),
         "occupancy",
