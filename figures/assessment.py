@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 def draw_assessment(assessment: Assessment) -> Figure:
     """The density above, and below it the difference from the declared convention."""
     figure, (above, below) = new_figure(2, width=5.4, height=4.8, sharex=True, height_ratios=[3, 2])
-    edges = assessment.averages.edges / assessment.engine.length
+    edges = assessment.engine.fraction(assessment.averages.edges)
     widths, centres = np.diff(edges), (edges[:-1] + edges[1:]) / 2
     groups = assessment.averages.density / widths
     errors = None
@@ -36,7 +36,7 @@ def draw_assessment(assessment: Assessment) -> Figure:
         draw_estimates(axes, centres, measured, errors, color=BLACK, label="data")
 
     above.set(ylabel=r"density $L\,P(x)$, by bin", ylim=(0, None))
-    above.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=4, borderaxespad=0)
+    above.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=5, borderaxespad=0)
     below.set(xlabel="position $x/L$", ylabel="minus declared density", xlim=edges[[0, -1]])
     figure.suptitle(textwrap.fill(assessment.summary().headline, 95), fontsize=9)
     figure.align_ylabels()

@@ -5,9 +5,9 @@ from typing import Any
 
 from compare.checks import Check
 from compare.data.averages import Averages
-from compare.data.wording import LABELS
+from compare.data.coordinates import ConventionCoordinates
+from compare.data.wording import CONVENTION_CHECKS, LABELS
 from compare.statistics import Verdict
-from heatengine import conventions
 from heatengine.engine import Engine
 from heatengine.results import Result, Summary, TextTable
 from heatengine.shapes.curve import Array
@@ -23,8 +23,11 @@ class Assessment(Result, kind="assessment"):
     Attributes:
         engine: The engine that the data were judged against.
         verdict: The verdict on the whole.
-        checks: Those of "current", "density", "moves" and "convention" that the data allow.
-        best_a: The convention that fits best. None if the data are too short, or a has no effect.
+        checks: Those of "current", "density", "moves", "convention" and "friction_convention"
+            that the data allow.
+        best_a: The convention that fits best: that of the whole noise, unless T and γ vary in
+            different shapes, when `checks` has b too. None if the data are too short, or it has
+            no effect.
         some_convention_fits: Whether the data suit any a from 0 to 1.
         z: The number of standard errors that each verdict allows for.
         source: What the data were read as, in words.
@@ -46,17 +49,36 @@ class Assessment(Result, kind="assessment"):
     by_convention: dict[str, Array]
     notes: tuple[str, ...]
 
+    def _conventions(self) -> dict[str, Check]:
+        return {
+            name: self.checks[key] for name, key in CONVENTION_CHECKS.items() if key in self.checks
+        }
+
+    def _groups_of_candidates(self) -> list[list[str]]:
+        """The named conventions left open, with those together that are the same in this engine."""
+        coordinates, fitted = ConventionCoordinates(self.engine), self._conventions()
+        groups: dict[tuple[float, ...], list[str]] = {}
+        for name, convention in coordinates.named.items():
+            values = coordinates.of(*convention)
+            if all(
+                self._leaves_open(fitted[key], value)
+                for key, value in zip(coordinates.names, values, strict=True)
+                if key in fitted
+            ):
+                groups.setdefault(tuple(values), []).append(name)
+        return list(groups.values())
+
+    def _leaves_open(self, check: Check, value: float) -> bool:
+        assert check.estimate and check.tolerance
+        # Half the tolerance is left for the integrator's step bias.
+        reach = max(check.tolerance, self.z * check.estimate.error + check.tolerance / 2)
+        return abs(value - check.estimate.value) <= reach
+
     @property
     def candidates(self) -> list[str]:
-        """The named conventions that the fitted a leaves open."""
-        if not self.some_convention_fits:
-            return []
-        if self.best_a is None:
-            return list(conventions.TITLES.values())
-        # Half the tolerance is left for the integrator's step bias.
-        tolerance = self.checks["convention"].tolerance or 0.0
-        reach = max(tolerance, self.z * self.best_a.error + tolerance / 2)
-        return [n for a, n in conventions.TITLES.items() if abs(a - self.best_a.value) <= reach]
+        """The named conventions that the fit leaves open."""
+        groups = self._groups_of_candidates() if self.some_convention_fits else []
+        return [name for group in groups for name in group]
 
     @property
     def diagnosis(self) -> str:
@@ -68,19 +90,20 @@ class Assessment(Result, kind="assessment"):
             load = f" at the default load, {self.engine.load:g}"
             where = load if "load" in self.engine.defaulted else ""
             return f"{declared}, but no convention fits the data{where}."
-        if self.best_a is None:
+        if not (fitted := self._conventions()):
             return (
                 f"{declared}; the data cannot tell, since every convention gives this density, "
-                "as when the temperature is uniform."
+                "as when the temperature and the friction are uniform."
             )
-        names = self.candidates
+        names = [", which here is also ".join(group) for group in self._groups_of_candidates()]
         if len(names) > 1:
             name = f"too uncertain to choose between {', '.join(names[:-1])} and {names[-1]}"
         else:
             name = names[0] if names else "none of the named conventions"
-        found = self.checks["convention"]
-        link = "but" if found.verdict != Verdict.AGREE and found.is_resolved(self.z) else "and"
-        return f"{declared}, {link} the data fit a = {self.best_a}: {name}."
+        off = (f.verdict != Verdict.AGREE and f.is_resolved(self.z) for f in fitted.values())
+        whole = "a = b" if self.engine.friction_varies and list(fitted) == ["a"] else "a"
+        numbers = " and ".join(f"{whole if k == 'a' else k} = {f}" for k, f in fitted.items())
+        return f"{declared}, {'but' if any(off) else 'and'} the data fit {numbers}: {name}."
 
     def _saved_checks(self) -> dict[str, dict[str, Any]]:
         whole = {name: check.to_dict() for name, check in self.checks.items()}

@@ -11,7 +11,12 @@ from numpy.typing import NDArray
 from analytic.generator import MasterEquation, squared_chord
 from analytic.overdamped.stationary import solve
 from compare.data.samples import Trajectories, row_chunks
-from compare.data.scales import require_matching_scales, rounding_of
+from compare.data.scales import (
+    diffusivity_range,
+    require_inside_walls,
+    require_matching_scales,
+    rounding_of,
+)
 from compare.data.winding import Winding
 from compare.data.wording import too_short
 from heatengine.engine import Engine
@@ -62,11 +67,13 @@ def average_trajectories(
     a wrong unit of time.
     """
     # The data may be in any convention, so allow for the slower of the two extremes.
-    extremes = [engine.frozen().replace(convention=a) for a in (0.0, 1.0)]
+    extremes = [engine.frozen().in_convention(a) for a in (0.0, 1.0)]
+    extremes += [engine] * engine.friction_varies
     relaxation = max(MasterEquation.of(each).relaxation_time() for each in extremes)
     speed = max(abs(solve(each).velocity) for each in extremes)
     length, interval = engine.length, data.interval
     frames, walkers = data.positions.shape
+    require_inside_walls(data, engine)
     rounding, random = rounding_of(data, length, bins), np.random.default_rng(0)
     require_matching_scales(data, engine, speed)
     _refuse_copies(data.positions, length)
@@ -101,16 +108,17 @@ def average_trajectories(
         for start, stop in pairwise(spans):
             # Neighbouring blocks share a frame, so that no step between them is lost.
             part = kept[start : stop + 1, low:high]
-            counts.append(_count(part[1:] if start else part, length, bins, rounding, random))
+            counts.append(_count(part[1:] if start else part, engine, bins, rounding, random))
             turns.append(winding.turns(part))
             moves.append(_squared_moves(part[::lag], length))
             times.append((stop - start) * (high - low) * interval)
         if progress:
             progress(high / walkers, "averaging the trajectories")
+    circles = not (winding.obstacle or engine.has_walls)
     return Averages(
-        edges=np.linspace(0, length, bins + 1),
+        edges=engine.origin + np.linspace(0, length, bins + 1),
         density=_ratios(np.array(counts), np.sum(counts, axis=1, keepdims=True)),
-        current=None if winding.obstacle else _ratios(np.array(turns), np.array(times)),
+        current=_ratios(np.array(turns), np.array(times)) if circles else None,
         moves=_ratios(*np.array(moves).T) if len(kept) > 1 else None,
         lag=lag * interval,
         time=float(np.sum(times)),
@@ -127,14 +135,15 @@ def _ratios(totals: Array, sizes: Array) -> Array:
 
 
 def _count(
-    positions: NDArray[Any], length: float, bins: int, rounding: float, random: np.random.Generator
+    positions: NDArray[Any], engine: Engine, bins: int, rounding: float, random: np.random.Generator
 ) -> Array:
     counts = np.zeros(bins)
     for _, chunk in row_chunks(positions):
         if rounding:  # or every position that rounds onto an edge would go to the bin above
             chunk = chunk + rounding * (random.random(chunk.shape) - 0.5)
-        cells = (np.floor(chunk.ravel() * (bins / length)) % bins).astype(np.intp)
-        counts += np.bincount(cells, minlength=bins)
+        cells = np.floor((chunk.ravel() - engine.origin) * (bins / engine.length))
+        cells = cells.clip(0, bins - 1) if engine.has_walls else cells % bins
+        counts += np.bincount(cells.astype(np.intp), minlength=bins)
     return counts
 
 
@@ -147,7 +156,7 @@ def _squared_moves(positions: NDArray[Any], length: float) -> tuple[float, int]:
 
 def _lag_frames(engine: Engine, interval: float, most: int) -> int:
     """Frames enough for moves of a thirtieth of a period, which rounded positions still show."""
-    diffusion = engine.thermal_energy.maximum / engine.friction
+    diffusion = diffusivity_range(engine)[1]
     return math.ceil(min((engine.length / 30) ** 2 / (2 * diffusion * interval), max(most, 1)))
 
 

@@ -21,7 +21,15 @@ def average_histogram(
 ) -> Averages:
     """Merge down to `bins` bins, and make groups whose spread stands for the bins' errors."""
     low, span = data.edges[0], data.edges[-1] - data.edges[0]
-    if not math.isclose(span, engine.length, rel_tol=2e-3):
+    if engine.has_walls:
+        if np.abs(engine.fraction(data.edges[[0, -1]]) - [0, 1]).max() > 2e-3:
+            raise InputError(
+                f"The histogram runs from {low:g} to {data.edges[-1]:g}, but the walls are at "
+                f"{engine.origin:g} and {engine.position(1):g}. Bin from wall to wall, or set "
+                "origin and length."
+            )
+        low, data = engine.origin, replace(data, edges=data.edges - low + engine.origin)
+    elif not math.isclose(span, engine.length, rel_tol=2e-3):
         raise InputError(
             f"The histogram runs from {low:g} to {data.edges[-1]:g}, but must cover one period, "
             f"of length {engine.length:g}. Wrap the positions before binning them, or set length."
@@ -33,14 +41,14 @@ def average_histogram(
     if samples is None and data.errors is None:
         coarse_edges, coarse, _ = _merged(data, errors, _SCATTER_BINS)
         if time := walk_time(engine, coarse_edges, coarse, samples=1 / variance.sum()):
-            walk = MasterEquation.of(engine).occupancy_covariance(edges / engine.length)
+            walk = MasterEquation.of(engine).occupancy_covariance(engine.fraction(edges))
             covariance += walk / time
             assumption += (
                 " The bins scatter more than that, so the errors also allow for samples as "
                 f"correlated as those of a walk that lasts {time:.2g}."
             )
         assumption += " For surer errors give --samples, or check the trajectories."
-    notes = (assumption, "A histogram shows no current, so the verdict rests on the density.")
+    notes = (assumption, "A histogram shows no motion, so the verdict rests on the density.")
     return Averages(edges, _groups(probability, covariance), None, notes=notes)
 
 

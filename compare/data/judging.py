@@ -16,17 +16,18 @@ from compare.data.fit import ConventionScan, probabilities
 from compare.data.histograms import average_histogram
 from compare.data.reading import read_data
 from compare.data.samples import Histogram, Trajectories
-from compare.data.wording import about_the_load, advise, describe, shown
+from compare.data.wording import CONVENTION_CHECKS, about_the_load, advise, describe, shown
 from compare.statistics import Verdict, combine, distance, judge
-from heatengine import conventions, defaults
+from heatengine import defaults
 from heatengine.checks import optional, positive, real, whole_number
 from heatengine.engine import Engine, require_engine
 from heatengine.errors import InputError
+from heatengine.fields import CLASSIC_FIELDS
 from heatengine.results import Progress
 from heatengine.shapes.curve import Array
 from sde.estimate import Estimate
 
-_FIELDS = ("potential", "temperature", "load", "convention", "length", "friction", "boltzmann")
+_FIELDS = (*CLASSIC_FIELDS, "varying friction", "boundary")
 
 MAX_BINS = 1000
 RISK_PER_CHECK = 1e-3
@@ -70,6 +71,11 @@ def check(
         The verdict on each quantity and on the whole, the fitted a, and advice.
     """
     require_engine(engine)
+    if engine.mass:
+        raise InputError(
+            f"mass is {engine.mass:g}, but check judges overdamped motion, in which the position "
+            "alone decides the next move. Leave the mass out to judge the data against that limit."
+        )
     engine.require_support("check", _FIELDS)
     positive("tolerance", tolerance)
     positive("density_tolerance", density_tolerance)
@@ -80,7 +86,7 @@ def check(
     bins = whole_number("bins", bins, 4, MAX_BINS)
     if progress:
         progress(0, "reading the data")
-    record = read_data(data, engine.length, dt=dt, layout=layout)
+    record = read_data(data, engine, dt=dt, layout=layout)
     _refuse_idle_options(record, dt=dt, burn_in=burn_in, samples=samples)
     if isinstance(record, Histogram):
         averages = average_histogram(record, engine, bins, samples)
@@ -89,7 +95,7 @@ def check(
     z = _z(averages)
 
     def checks_against(solution: Solution, exact: Array) -> Iterator[tuple[str, Check]]:
-        if isinstance(record, Trajectories):
+        if isinstance(record, Trajectories) and not engine.has_walls:
             yield "current", _judge_current(averages, solution, tolerance)
         yield "density", _judge_density(averages, exact, density_tolerance)
         if averages.moves is not None and averages.reliable:
@@ -98,32 +104,42 @@ def check(
     solution, exact = probabilities(engine, averages.edges)
     checks = dict(checks_against(solution, exact))
     scan = ConventionScan.of(engine, averages.edges)
-    best_a = scan.fit(averages.density) if averages.reliable else None
-    if best_a is not None:
-        checks["convention"] = _judge(engine.a, best_a, convention_tolerance, averages)
+    coordinates = scan.coordinates
+    best = scan.fit(averages.density) if averages.reliable else {}
+    named = np.array([coordinates.of(*each) for each in coordinates.named.values()])
+    near_a_convention = True
+    for axis, (name, found) in enumerate(best.items()):
+        declared = float(coordinates.declared[axis])
+        checks[CONVENTION_CHECKS[name]] = _judge(declared, found, convention_tolerance, averages)
+        beyond = max(named[:, axis].min() - found.value, found.value - named[:, axis].max())
+        near_a_convention &= beyond - z * found.error <= convention_tolerance
     verdict = _overall(checks, z)
     fits = verdict != Verdict.DISAGREE or (
-        (best_a is None or abs(best_a.value - 0.5) - z * best_a.error <= 0.5 + convention_tolerance)
+        near_a_convention
         and any(
             all(found.verdict != Verdict.DISAGREE for _, found in checks_against(*member))
             for member in zip(scan.solutions, scan.probability, strict=True)
         )
     )
     advice = list(advise(checks, verdict, fits, z))
-    if "load" in engine.defaulted and (verdict == Verdict.DISAGREE or shown(checks, z)):
+    if (
+        engine.load
+        and "load" in engine.defaulted
+        and (verdict == Verdict.DISAGREE or shown(checks, z))
+    ):
         unloaded = dict(checks_against(*probabilities(engine.replace(load=0), averages.edges)))
         advice = about_the_load(engine.load, checks, unloaded, advice, z)
     return Assessment(
         engine=engine,
         verdict=verdict,
         checks=checks,
-        best_a=best_a,
+        best_a=best.get("a"),
         some_convention_fits=fits,
         z=z,
         source=describe(record, averages.burn_in if averages.reliable else None),
         averages=averages,
         by_convention={
-            name: np.exp(scan.log_probability(a)) for a, name in conventions.TITLES.items()
+            name: np.exp(scan.log_probability(*each)) for name, each in coordinates.named.items()
         },
         exact=exact,
         notes=(*record.notes, *averages.notes, *advice, *engine.notes),

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from compare.data.samples import Histogram, Trajectories
+from heatengine.engine import Engine
 from heatengine.errors import InputError
 from heatengine.shapes.curve import Array
 from heatengine.tables.columns import Columns, counts_rows
@@ -15,8 +16,9 @@ LAYOUTS = ("wide", "long", "positions", "histogram")
 
 
 def interpret(
-    table: Columns, length: float, dt: float | None, layout: str | None
+    table: Columns, engine: Engine, dt: float | None, layout: str | None
 ) -> Trajectories | Histogram:
+    length = engine.length
     has_axis = table.find("time", "step", "weight", "density") is not None
     if has_axis and table.width > 2 and table.is_row_index(0):
         table = table.only(list(range(1, table.width)))
@@ -26,7 +28,7 @@ def interpret(
     if layout != "positions" and (len(table.values) < 2 or table.width < 2):
         raise InputError(f"The layout {layout} needs at least two rows and two columns.")
     if layout == "histogram":
-        return _histogram(table, length)
+        return _histogram(table, engine)
     if layout == "long":
         return _long(table, dt)
     if layout == "wide":
@@ -180,8 +182,9 @@ def _refuse_transposed(positions: NDArray[Any], length: float) -> None:
             )
 
 
-def _histogram(table: Columns, length: float) -> Histogram:
+def _histogram(table: Columns, engine: Engine) -> Histogram:
     """Columns (x, value) or (left, right, value), and optionally an error after them."""
+    length = engine.length
     first, second = table.column(table.find("position") or 0), table.column(1)
     if table.width >= 3 and np.allclose(first[1:], second[:-1], rtol=0, atol=1e-4 * length):
         return _binned(table, np.append(first, second[-1]), 2, ())
@@ -192,7 +195,7 @@ def _histogram(table: Columns, length: float) -> Histogram:
             "columns: left edge, right edge and count."
         )
     left, kind = first[0] - spacing / 2, "centres"
-    origins = [0, -length / 2]
+    origins = [engine.origin] if engine.has_walls else [0, -length / 2]
     if any(abs(first[0] - origin) < 0.05 * spacing for origin in origins):
         left, kind = first[0], "left edges"
     elif any(abs(first[0] - spacing - origin) < 0.05 * spacing for origin in origins):

@@ -9,22 +9,23 @@ import numpy as np
 
 from compare.data.layouts import histogram_of, interpret
 from compare.data.samples import MAX_SAMPLES, Histogram, Trajectories
+from heatengine.engine import Engine
 from heatengine.errors import InputError
 from heatengine.tables.columns import Columns
 from heatengine.tables.reading import read_columns
 
 
 def read_data(
-    data: Any, length: float, *, dt: float | None = None, layout: str | None = None
+    data: Any, engine: Engine, *, dt: float | None = None, layout: str | None = None
 ) -> Trajectories | Histogram:
     if isinstance(data, str | os.PathLike):
         table = read_columns(data)
         try:
             if table.axis is not None and layout is None:
-                record = interpret(_as_histogram(table, table.axis), length, dt, "histogram")
+                record = interpret(_as_histogram(table, table.axis), engine, dt, "histogram")
             else:
                 table = _without_text(table)
-                record = interpret(_within_limits(table), length, dt, layout)
+                record = interpret(_within_limits(table), engine, dt, layout)
         except InputError as error:
             raise InputError(f"{data}: {error}") from None
         return replace(record, notes=(*table.notes, *record.notes))
@@ -37,9 +38,9 @@ def read_data(
                 "A pair must be (times, positions), or (counts, edges) of a histogram."
             )
         table = Columns(np.hstack([first, second]), ["time"] + [""] * second.shape[1])
-        return interpret(_within_limits(table), length, dt, "wide")
+        return interpret(_within_limits(table), engine, dt, "wide")
     table = _from_frame(data) if hasattr(data, "columns") else _from_array(data)
-    return interpret(_within_limits(table), length, dt, layout)
+    return interpret(_within_limits(table), engine, dt, layout)
 
 
 def _from_frame(data: Any) -> Columns:

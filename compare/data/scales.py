@@ -14,6 +14,25 @@ _TOO_FAR, _TOO_NEAR = 30, 100
 _FEWEST_STEPS = 100
 
 
+def diffusivity_range(engine: Engine) -> tuple[float, float]:
+    """The least and the greatest T/γ."""
+    s = np.union1d(np.linspace(0, 1, 401), engine.knots)
+    thermal, friction = engine.thermal_energy, engine.friction_curve
+    values = [thermal.value(s, side) / friction.value(s, side) for side in ("left", "right")]
+    return float(np.min(values)), float(np.max(values))
+
+
+def require_inside_walls(data: Trajectories, engine: Engine) -> None:
+    """Rounding may carry a position a little past a wall."""
+    low, high = float(data.positions.min()), float(data.positions.max())
+    if engine.has_walls and max(-engine.fraction(low), engine.fraction(high) - 1) > 0.005:
+        raise InputError(
+            f"The positions run from {low:.4g} to {high:.4g}, but the walls are at "
+            f"{engine.origin:g} and {engine.position(1):g}. Check `origin`, `length` and the "
+            "units, and that your integrator reflects a step that crosses a wall."
+        )
+
+
 def _some_steps(data: Trajectories) -> Array:
     frames = len(data.positions)
     rows = np.linspace(0, frames - 2, min(frames - 1, 256)).astype(int)
@@ -47,10 +66,10 @@ def require_matching_scales(data: Trajectories, engine: Engine, speed: float) ->
     if steps.size < _FEWEST_STEPS or not steps.any():
         return
     thermal = engine.thermal_energy
-    spread = math.sqrt(2 * data.interval / engine.friction)
-    farthest = speed * data.interval + spread * math.sqrt(thermal.maximum)
+    slowest, fastest = diffusivity_range(engine)
+    farthest = speed * data.interval + math.sqrt(2 * fastest * data.interval)
     well = length / (1 + engine.barrier / thermal.minimum)
-    nearest = min(spread * math.sqrt(thermal.minimum), well)
+    nearest = min(math.sqrt(2 * slowest * data.interval), well)
     step = float(steps.mean())
     if np.median(steps) > max(_TOO_FAR * farthest, length / 2):
         expected = f"at most about {farthest / length:.2g}"

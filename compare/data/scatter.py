@@ -21,14 +21,14 @@ _CAUTION = 2
 def walk_time(engine: Engine, edges: Array, observed: Array, samples: float) -> float | None:
     """A cautious t for probabilities from `samples` samples, or None if they look independent."""
     scan = ConventionScan.of(engine, edges)
-    best_a = scan.fit(np.array([observed, observed]))
-    expected = np.exp(scan.log_probability(best_a.value if best_a else engine.a))
+    best = [found.value for found in scan.fit(np.array([observed, observed])).values()]
+    expected = np.exp(scan.at(np.array(best) if best else scan.coordinates.declared))
     seen = expected * samples > 1
     if seen.sum() < 4:
         return None
     expected = expected[seen]
     ratio = observed[seen] / expected - 1
-    walk = MasterEquation.of(engine).occupancy_covariance(edges / engine.length)
+    walk = MasterEquation.of(engine).occupancy_covariance(engine.fraction(edges))
     walk = walk[seen][:, seen] / np.outer(expected, expected)
     independent = 1 / (expected * samples)
     # A fault can only raise either estimate, and few faults raise both.

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from compare.data.samples import row_chunks
+from compare.data.scales import diffusivity_range
 from compare.data.wording import too_sparse
 from heatengine.engine import Engine
 
@@ -30,9 +31,11 @@ class Winding:
     def of(cls, positions: NDArray[Any], interval: float, engine: Engine, speed: float) -> Winding:
         """`speed` is the model's mean speed."""
         length = engine.length
+        if engine.has_walls:
+            return cls(length)
         if len(positions) < 2:
             return cls(length, obstacle="A single frame after the burn-in shows no current.")
-        diffusion = engine.thermal_energy.maximum / engine.friction
+        diffusion = diffusivity_range(engine)[1]
         # A normal step lies within 4 standard deviations, and within 3.2 all but 0.14% of the time.
         reach = speed * interval + 4 * math.sqrt(2 * diffusion * interval)
         box = _box(positions, length)

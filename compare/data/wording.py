@@ -12,7 +12,9 @@ LABELS = {
     "density": "density distance",
     "moves": "squared move",
     "convention": "convention a",
+    "friction_convention": "convention b",
 }
+CONVENTION_CHECKS = {"a": "convention", "b": "friction_convention"}
 _STEP_BIAS = "If it is step bias, it will shrink with a smaller step."
 
 

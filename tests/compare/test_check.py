@@ -263,20 +263,20 @@ def forms(positions):
 def test_every_layout_reads_the_same(form, walkers, tmp_path):
     positions = np.random.default_rng(3).normal(0, 0.1, (60, walkers)).cumsum(axis=0)
     (tmp_path / "data.csv").write_text(forms(positions)[form])
-    data = read_data(tmp_path / "data.csv", 1.0)
+    data = read_data(tmp_path / "data.csv", engine())
     assert data.interval == pytest.approx(0.01)
     np.testing.assert_allclose(data.positions, positions)
 
 
 def test_walkers_may_have_names_in_a_frame():
     frame = pd.DataFrame({"walker": list("abab"), "time": [0, 0, 1, 1], "x": [1, 2, 3, 4]})
-    assert read_data(frame, 1.0).positions.tolist() == [[1, 2], [3, 4]]
+    assert read_data(frame, engine()).positions.tolist() == [[1, 2], [3, 4]]
     assert frame.walker[0] == "a"
 
 
 def test_a_frame_may_be_indexed_by_time():
     positions = integrate(1.0)[:50, :3]
-    data = read_data(pd.DataFrame(positions, index=0.01 * np.arange(50)), 1.0)
+    data = read_data(pd.DataFrame(positions, index=0.01 * np.arange(50)), engine())
     assert data.interval == pytest.approx(0.01)
     np.testing.assert_array_equal(data.positions, positions)
 
@@ -338,7 +338,7 @@ def test_a_burn_in_must_be_a_number():
 def test_an_empty_cell_of_a_walker_is_refused_by_its_line(tmp_path):
     (tmp_path / "x.csv").write_text("t,x1,x2\n0,0.1,0.2\n0.1,0.3,\n0.2,0.1,0.5\n0.3,0.2,0.1\n")
     with pytest.raises(InputError, match="Line 3: column 3 is nan or empty"):
-        read_data(tmp_path / "x.csv", 1.0)
+        read_data(tmp_path / "x.csv", engine())
 
 
 @pytest.mark.parametrize("frames", [400, 4000])
@@ -362,7 +362,7 @@ def test_the_default_load_is_not_blamed_for_weak_noise():
 def test_a_bias_and_a_lost_walker_are_left_out_and_named(tmp_path):
     rows = "".join(f"{t / 10} {t % 3 / 7} {t % 2} nan\n" for t in range(9))
     (tmp_path / "COLVAR").write_text(f"#! FIELDS time phi metad.bias psi\n{rows}")
-    data = read_data(tmp_path / "COLVAR", 1.0)
+    data = read_data(tmp_path / "COLVAR", engine())
     assert data.positions.shape == (9, 1)
     assert "'psi'" in data.notes[0] and "metad.bias" in data.notes[1]
 
@@ -370,11 +370,11 @@ def test_a_bias_and_a_lost_walker_are_left_out_and_named(tmp_path):
 def test_a_last_walker_with_only_empty_cells_is_named(tmp_path):
     frame = pd.DataFrame({"t": np.arange(9) / 10, "a": np.arange(9) % 3 / 7, "b": np.nan})
     frame.to_csv(tmp_path / "x.csv", index=False)
-    assert "Column 3 ('b') is all nan or empty" in read_data(tmp_path / "x.csv", 1.0).notes[0]
+    assert "Column 3 ('b') is all nan or empty" in read_data(tmp_path / "x.csv", engine()).notes[0]
 
 
 def test_a_profile_is_not_taken_for_trajectories(tmp_path):
     rows = "".join(f"{i + 1} {i + 0.5} {50 + i % 2} {300 + i % 3}\n" for i in range(9))
     (tmp_path / "profile").write_text(f"# Chunk Coord1 Ncount temp\n{rows}")
     with pytest.raises(InputError, match="a profile along x"):
-        read_data(tmp_path / "profile", 1.0, dt=0.1)
+        read_data(tmp_path / "profile", engine(), dt=0.1)
