@@ -3,6 +3,7 @@
 from analytic.design.optimum import Optimum as Optimum
 from analytic.overdamped.gradients import barrier_derivative as barrier_derivative
 from analytic.overdamped.gradients import load_derivative as load_derivative
+from analytic.overdamped.gradients import potential_gradient as potential_gradient
 from analytic.overdamped.gradients import temperature_gradient as temperature_gradient
 from analytic.overdamped.results import Solution as Solution
 from analytic.overdamped.stationary import solve as solve

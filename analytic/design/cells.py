@@ -1,16 +1,29 @@
 """The objectives on a ring of cells, and their derivatives, at O(N) cost.
 
-Each cell has one temperature and one slope, and the current is exact for that model. Lengths are
-fractions of the ring and the friction is 1. With φ = ΔU/T, w = hT^(−a) and s = hT^(a−1) for a cell
-of width h, and Φ the running sum of φ, the resistance is R = Σᵢ Σⱼ wᵢ sⱼ exp(Φⱼ − Φᵢ), where j runs
-once round the ring ahead of i. Temperature enters only through φ, w and s.
+Each cell has one temperature, friction and slope, and the current is exact for that model. Lengths
+are fractions of the ring. With φ = ΔU/T, w = hT^(−a)γ^b and s = hT^(a−1)γ^(1−b) for a cell of width
+h, and Φ the running sum of φ, the resistance is R = Σᵢ Σⱼ wᵢ sⱼ exp(Φⱼ − Φᵢ), where j runs once
+round the ring ahead of i. Temperature enters only through φ, w and s.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 
+from analytic.overdamped.gradients import Powers
 from heatengine.shapes.curve import Array
+
+
+@dataclass(frozen=True)
+class Cells:
+    """What does not depend on the temperature. The friction is the f of `Powers`."""
+
+    width: Array
+    rise: Array  # of the potential, without the load
+    log_friction: Array
+    powers: Powers
+    walls: bool
 
 
 @dataclass(frozen=True)
@@ -24,19 +37,21 @@ class Response:
     by_action: Array
     by_log_weight: Array
     by_log_source: Array
+    powers: Powers
     by_load: float = 0.0  # at fixed action
 
-    def by_log_temperature(self, a: float) -> Array:
-        return (a - 1) * self.by_log_source - a * self.by_log_weight - self.action * self.by_action
+    def by_log_temperature(self) -> Array:
+        direct = self.powers.scale * self.by_log_source + self.powers.speed * self.by_log_weight
+        return direct - self.action * self.by_action
 
-    def gain(self, a: float, change: Array) -> Array:
+    def gain(self, change: Array) -> Array:
         """What each thin cell adds when its ln T alone moves by a finite `change`.
 
         Not for the Shannon entropy, which is not linear in a thin cell's weight.
         """
         return (
-            self.by_log_source * np.expm1((a - 1) * change)
-            + self.by_log_weight * np.expm1(-a * change)
+            self.by_log_source * np.expm1(self.powers.scale * change)
+            + self.by_log_weight * np.expm1(self.powers.speed * change)
             + self.by_action * self.action * np.expm1(-change)
         )
 
@@ -56,6 +71,15 @@ def _within_cell(action: Array) -> tuple[Array, Array]:
     return log, slope
 
 
+def _cell_mean(
+    ahead: Array, ahead_slope: Array, behind: Array, behind_slope: Array
+) -> tuple[Array, Array]:
+    """ln √(c(φ) + c(−φ)), the mean of e^(Φ − Φ_middle) over a cell, and its derivative."""
+    both = np.logaddexp(ahead, behind)
+    share = np.exp(ahead - both)
+    return both / 2, (share * ahead_slope - (1 - share) * behind_slope) / 2
+
+
 def _log_sum_before(logs: Array) -> Array:
     return np.concatenate(([-np.inf], np.logaddexp.accumulate(logs[:-1])))
 
@@ -67,19 +91,15 @@ def _log_sum_after(logs: Array) -> Array:
 class _Resistance:
     """The double sum R, kept in logarithms so that no barrier overflows it."""
 
-    def __init__(self, width: Array, action: Array, log_temperature: Array, a: float) -> None:
+    def __init__(self, log_weight: Array, log_source: Array, action: Array) -> None:
         self.total = float(action.sum())
         middle = np.cumsum(action) - action / 2
         ahead, self.ahead_slope = _within_cell(action)
         behind, self.behind_slope = _within_cell(-action)
-        # c(φ) + c(−φ) is the square of the mean of e^(Φ − Φ_middle) over the cell.
-        both = np.logaddexp(ahead, behind)
-        share = np.exp(ahead - both)
-        self.mean_slope = (share * self.ahead_slope - (1 - share) * self.behind_slope) / 2
-        log_width = np.log(width)
-        self.weight = log_width - a * log_temperature + both / 2 - middle
-        self.source = log_width + (a - 1) * log_temperature + both / 2 + middle
-        own = 2 * log_width - log_temperature
+        mean, self.mean_slope = _cell_mean(ahead, self.ahead_slope, behind, self.behind_slope)
+        self.weight = log_weight + mean - middle
+        self.source = log_source + mean + middle
+        own = log_weight + log_source
         terms = np.array(
             [
                 self.weight + _log_sum_after(self.source),
@@ -113,8 +133,21 @@ class _Resistance:
         return np.array([by_action, rows + ahead + behind, columns + ahead + behind])
 
 
-def _efficiency(width: Array, rise: Array, log_temperature: Array, load: float) -> Response:
-    beta = np.exp(-log_temperature)
+class _Confined:
+    """Between walls the density is a single sum, Σᵢ wᵢ exp(−Φᵢ). It is used as `_Resistance` is."""
+
+    def __init__(self, log_weight: Array, action: Array) -> None:
+        mean, self.mean_slope = _cell_mean(*_within_cell(action), *_within_cell(-action))
+        self.probability = scipy.special.softmax(log_weight + mean - np.cumsum(action) + action / 2)
+
+    def derivatives(self, factor: Array) -> Array:
+        rows = self.probability * factor
+        by_action = np.cumsum(rows) - rows.sum() + rows * (self.mean_slope - 0.5)
+        return np.array([by_action, rows, 0 * rows])
+
+
+def _efficiency(cells: Cells, log_temperature: Array, load: float) -> Response:
+    width, rise, beta = cells.width, cells.rise, np.exp(-log_temperature)
     drag = float(width @ beta)
     stall = -float(rise @ beta) / drag
     tilted = rise + stall * width
@@ -124,31 +157,42 @@ def _efficiency(width: Array, rise: Array, log_temperature: Array, load: float) 
     by_action = np.full_like(width, -by_stall / drag)
     zero = np.zeros_like(width)
     affinity = (stall - load) * drag
-    return Response(stall / climb, 1.0, affinity, tilted * beta, by_action, zero, zero)
+    return Response(
+        stall / climb, 1.0, affinity, tilted * beta, by_action, zero, zero, cells.powers
+    )
 
 
-def respond(
-    objective: str, width: Array, rise: Array, log_temperature: Array, load: float, a: float
-) -> Response:
-    """Evaluate `objective` on cells over which the potential, without the load, gains `rise`.
+def _entropy(density: _Resistance | _Confined, cells: Cells, action: Array) -> Response:
+    surprise = -np.log(np.maximum(density.probability, 1e-300) / cells.width)
+    entropy = float(density.probability @ surprise)
+    # Logarithms need positive factors; a constant added to them is taken off again.
+    shift = 1 - surprise.min()
+    slopes = density.derivatives(surprise + shift)
+    slopes -= (entropy + shift) * density.derivatives(np.ones_like(surprise))
+    affinity = -float(action.sum())
+    return Response(entropy, 1.0, affinity, action, slopes[0], slopes[1], slopes[2], cells.powers)
+
+
+def respond(objective: str, cells: Cells, log_temperature: Array, load: float) -> Response:
+    """Evaluate `objective`. Between walls it must be the Shannon entropy.
 
     "forward-entropy-production" is J|A|: the entropy production, counted against an engine that
     runs backwards.
     """
     if objective == "efficiency":
-        return _efficiency(width, rise, log_temperature, load)
-    action = (rise + load * width) * np.exp(-log_temperature)
-    resistance = _Resistance(width, action, log_temperature, a)
+        return _efficiency(cells, log_temperature, load)
+    width, powers, log_width = cells.width, cells.powers, np.log(cells.width)
+    action = (cells.rise + load * width) * np.exp(-log_temperature)
+    log_weight = log_width + powers.speed * log_temperature + powers.b * cells.log_friction
+    if cells.walls:
+        return _entropy(_Confined(log_weight, action), cells, action)
+    log_source = log_width + powers.scale * log_temperature + (1 - powers.b) * cells.log_friction
+    resistance = _Resistance(log_weight, log_source, action)
+    if objective == "shannon-entropy":
+        return _entropy(resistance, cells, action)
+
     affinity = -resistance.total
     by_log_resistance = resistance.derivatives(np.ones_like(width))
-    if objective == "shannon-entropy":
-        surprise = -np.log(np.maximum(resistance.probability, 1e-300) / width)
-        entropy = float(resistance.probability @ surprise)
-        # Logarithms need positive factors; a constant added to them is taken off again.
-        shift = 1 - surprise.min()
-        slopes = resistance.derivatives(surprise + shift) - (entropy + shift) * by_log_resistance
-        return Response(entropy, 1.0, affinity, action, *slopes)
-
     larger_flux = np.exp(max(-affinity, 0) - resistance.log)
     current = float(-np.sign(affinity) * np.expm1(-abs(affinity)) * larger_flux)
     scale = max(abs(current), 0.1 * float(np.exp(-resistance.log)), 1e-290)
@@ -163,4 +207,6 @@ def respond(
         slopes *= sign * affinity
         slopes[0] -= sign * current
         value, scale = sign * current * affinity, scale * max(abs(affinity), 0.1)
-    return Response(value, scale, affinity, action, slopes[0], slopes[1], slopes[2], by_load)
+    return Response(
+        value, scale, affinity, action, slopes[0], slopes[1], slopes[2], powers, by_load
+    )

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import minimize_scalar
+import scipy
 
 from analytic.design.problem import Problem
 from analytic.overdamped.stationary import solve
@@ -38,7 +38,7 @@ def best_compensation(problem: Problem) -> Compensation:
         return at((lowest + highest) / 2)
     offsets = np.linspace(highest, lowest, 9)
     best = int(np.argmax([at(offset).shannon_entropy for offset in offsets]))
-    found = minimize_scalar(
+    found = scipy.optimize.minimize_scalar(
         lambda offset: -at(offset).shannon_entropy,
         bounds=(offsets[max(best - 1, 0)], offsets[min(best + 1, 8)]),
         method="bounded",

@@ -25,13 +25,13 @@ def _rows(problem: Problem, s: Array, y: Array) -> tuple[Array, Array]:
     values = np.where(y <= problem.floor, problem.cold, problem.hot * np.exp(y))
     values = np.clip(values, problem.cold, problem.hot)
     # The penalty feels the slope, so it shows a smaller change than the objective does.
-    keep = _corners(s, values, _STRAIGHT / 10 if problem.smoothness else _STRAIGHT)
+    keep = _corners(s, values, values * _STRAIGHT / (10 if problem.smoothness else 1))
     return s[keep], values[keep]
 
 
 def _engine(problem: Problem, s: Array, values: Array, scalars: Array) -> Engine:
     engine = problem.engine
-    profile = table(s * engine.length, values, hot=problem.hot, cold=problem.cold)
+    profile = table(engine.position(s), values, hot=problem.hot, cold=problem.cold)
     return problem.with_scalars(engine.replace(temperature=profile), scalars)
 
 
@@ -41,25 +41,50 @@ def from_steps(problem: Problem, steps: Steps) -> Engine:
     return tabulated(problem, rows, np.repeat(steps.at(edges[:-1]), 2), steps.scalars)
 
 
+def with_potential(problem: Problem, engine: Engine, s: Array, potential: Array) -> Engine:
+    """`engine` with this potential, which is in units of k·hot and linear between the rows."""
+    values = (np.append(potential[:-1], potential[0]) - potential.min()) * problem.energy
+    size = min(problem.energy * min(np.exp(problem.floor), 1.0), values.max() or 1.0)
+    keep = _corners(s, values, np.full_like(s, _STRAIGHT * size))
+    return engine.replace(potential=table(engine.position(s[keep]), values[keep]))
+
+
 def from_field(problem: Problem, field: Field) -> Engine:
+    if "temperature" in problem.over:
+        engine = _with_profile(problem, field)
+    else:
+        engine = problem.with_scalars(problem.engine, field.scalars)
+    if field.potential is None:
+        return engine
+    return with_potential(problem, engine, field.edges, field.potential)
+
+
+def _with_profile(problem: Problem, field: Field) -> Engine:
     if len(field.y) == len(field.edges):
         return tabulated(problem, field.edges, field.y, field.scalars)
-    s, y = _join_cells(field.edges, field.y, -problem.floor)
+    s, y = _join_cells(field.edges, field.y, -problem.floor, not problem.engine.has_walls)
     y = np.clip(y, problem.floor, 0.0)
     y = np.minimum.accumulate(y) if problem.monotone else y
     s, values = _without_slivers(*_rows(problem, s, y), 1 / problem.cells)
     return _engine(problem, s, np.clip(values, problem.cold, problem.hot), field.scalars)
 
 
-def profile_rows(engine: Engine) -> tuple[Array, Array]:
-    """x and T(x) in the user's units, with x repeated at a jump."""
-    section = engine.to_dict()["temperature"]
+def profile_rows(engine: Engine, name: str = "temperature") -> tuple[Array, Array]:
+    """x and the temperature or potential in the user's units, with x repeated at a jump."""
+    section = engine.to_dict()[name]
     if "x" in section and section.get("scale", 1) == 1:
         x = np.array(section["x"], dtype=float)
-        if x[0] == 0 and x[-1] == engine.length:
+        if x[0] == engine.origin and x[-1] == engine.position(1.0):
             return x, np.array(section["values"], dtype=float)
-    s, energy = engine.thermal_energy.trace(200)
-    return s * engine.length, energy / engine.boltzmann
+    is_potential = name == "potential"
+    s, energy = (engine.potential_energy if is_potential else engine.thermal_energy).trace(200)
+    return engine.position(s), energy if is_potential else energy / engine.boltzmann
+
+
+def steepest(x: Array, values: Array) -> float:
+    """The largest slope of a table, which is infinite if it has a jump."""
+    width = np.diff(x)
+    return float(np.abs(np.diff(values) / width).max()) if width.all() else np.inf
 
 
 def penalty(problem: Problem, engine: Engine) -> float:
@@ -71,7 +96,7 @@ def penalty(problem: Problem, engine: Engine) -> float:
     return problem.smoothness * float(np.sum(rise / values[1:] * rise / values[:-1] / np.diff(x)))
 
 
-def _corners(s: Array, values: Array, straight: float) -> NDArray[np.intp]:
+def _corners(s: Array, values: Array, straight: Array) -> NDArray[np.intp]:
     """The rows that the Douglas–Peucker rule keeps."""
     repeated = np.diff(s) == 0
     keep = np.append(repeated, True) | np.append(True, repeated)
@@ -82,8 +107,8 @@ def _corners(s: Array, values: Array, straight: float) -> NDArray[np.intp]:
         if last - first > 1:
             inner = slice(first + 1, last)
             line = np.interp(s[inner], s[[first, last]], values[[first, last]])
-            miss = np.abs(line / values[inner] - 1)
-            if miss.max() > straight:
+            miss = np.abs(line - values[inner]) / straight[inner]
+            if miss.max() > 1:
                 worst = first + 1 + int(miss.argmax())
                 keep[worst] = True
                 spans += [(first, worst), (worst, last)]
@@ -114,7 +139,7 @@ def _without_slivers(s: Array, values: Array, cell: float) -> tuple[Array, Array
     return s[keep], values[keep]
 
 
-def _join_cells(edges: Array, y: Array, span: float) -> tuple[Array, Array]:
+def _join_cells(edges: Array, y: Array, span: float, ring: bool) -> tuple[Array, Array]:
     """Join the cells' centres by lines, except across a step far larger than those nearby."""
     centres, width = (edges[1:] + edges[:-1]) / 2, np.diff(edges)
     change = np.diff(y)
@@ -141,7 +166,7 @@ def _join_cells(edges: Array, y: Array, span: float) -> tuple[Array, Array]:
             cell = beyond - 1
         cell += 1
     rows.append(towards(len(y) - 1, 1.0))
-    if 0 < abs(rows[0][1] - rows[-1][1]) < 2 * min(size[2], size[-3]):  # no true jump at the seam
+    if ring and 0 < abs(rows[0][1] - rows[-1][1]) < 2 * min(size[2], size[-3]):  # no true jump
         middle = (rows[0][1] + rows[-1][1]) / 2
         rows[0], rows[-1] = (0.0, middle), (1.0, middle)
     s, values = np.array(rows).T

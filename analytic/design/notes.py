@@ -1,7 +1,7 @@
 """What a user should be told about an optimum."""
 
 from analytic.design.candidate import objective_scale
-from analytic.design.problem import Problem
+from analytic.design.problem import TOLERANCE, Problem
 from analytic.overdamped.stationary import Solution
 from heatengine.engine import Engine
 from heatengine.results import in_words
@@ -21,18 +21,37 @@ def at_stall(solution: Solution) -> bool:
 def input_notes(problem: Problem, given: Engine, best: Engine) -> list[str]:
     """What was made of the user's shapes, as far as it still holds for the optimum."""
     notes = [note for note in given.notes if note in best.notes]
-    barrier_alone = "barrier" in problem.over and "temperature" not in problem.over
-    if barrier_alone and given.frozen() is not given:
+    held = {"barrier", "potential"} & set(problem.over)
+    if held and "temperature" not in problem.over and given.frozen() is not given:
         notes.append(
-            f"T(x) is held fixed as the barrier varies. It is the compensating profile of the "
+            f"T(x) is held fixed as the {held.pop()} varies. It is the compensating profile of the "
             f"barrier given, {given.barrier:.6g}, and does not follow the new one."
         )
+    if "temperature" in problem.over and given.diffusivity is not None:
+        notes.append("The diffusivity is held fixed, so the friction k_B T/D follows the new T.")
     return notes
+
+
+def potential_notes(problem: Problem, value: float, closed_form_value: float | None) -> list[str]:
+    """Where the best potential has steps, no continuous one reaches the closed form."""
+    if problem.max_force is not None or closed_form_value is None:
+        return []
+    short = 1 - value / closed_form_value
+    if short < TOLERANCE:
+        return []
+    return [
+        f"This falls {100 * short:.2g}% short of the closed form. That has a step of U at "
+        "each corner of T and jump of the friction, which no potential of finite slope reaches, "
+        "and the grid spreads anything so narrow over a cell. Choose the slope with --max-force, "
+        "or come closer with more --cells."
+    ]
 
 
 def design_notes(problem: Problem, solution: Solution) -> list[str]:
     engine, notes = solution.engine, []
-    if problem.objective == "efficiency":
+    if engine.has_walls:
+        pass  # nothing runs, forwards or backwards
+    elif problem.objective == "efficiency":
         if solution.stall_force <= 0:
             notes.append("This optimum is not an engine: it holds no load.")
         elif solution.affinity < 0:
@@ -54,8 +73,8 @@ def design_notes(problem: Problem, solution: Solution) -> list[str]:
         )
     notes += [
         f"The best {name} is 0, the least allowed."
-        for name in ("barrier", "load")
-        if name in problem.over and getattr(engine, name) == 0
+        for name, low in zip(("barrier", "load"), problem.limits[0], strict=True)
+        if name in problem.over and getattr(engine, name) == 0 == low
     ]
     jumps = len(engine.thermal_energy.jumps()[0])
     if "temperature" in problem.over and jumps > _MANY_JUMPS:
@@ -69,7 +88,7 @@ def design_notes(problem: Problem, solution: Solution) -> list[str]:
             f"The penalty outweighs the {in_words(problem.objective)} a hundredfold. The "
             "smoothness has the units of the objective times a length, so it may be too large."
         )
-    if problem.fixed_ends and not problem.smoothness:
+    if problem.fixed_ends and not problem.continuous:
         notes.append(
             "Fixed ends change nothing without a smoothness, since T may jump just inside them."
         )

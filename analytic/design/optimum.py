@@ -7,6 +7,7 @@ import numpy as np
 
 from analytic.design.balance import BarrierBalance
 from analytic.design.compensation import Compensation
+from analytic.design.curves import steepest
 from analytic.design.problem import TOLERANCE, Problem
 from analytic.overdamped.stationary import Solution
 from heatengine.engine import Engine
@@ -14,14 +15,23 @@ from heatengine.results import Result, Summary, TextTable, in_words
 from heatengine.shapes.curve import Array
 
 _MOST_ROWS = 12  # of a profile that is printed in full
+_LIMITS = ("smoothness", "fixed_ends", "monotone", "forward_only")
 
 
 @dataclass(frozen=True, eq=False)
 class ProfileRows:
-    """T at the positions x, linear between them. A repeated x is a jump."""
+    """T or U at the positions x, linear between them. A repeated x is a jump."""
 
     x: Array
     values: Array
+
+    def to_dict(self) -> dict[str, list[float]]:
+        """The rows in plain lists."""
+        return {"x": self.x.tolist(), "values": self.values.tolist()}
+
+
+def _steepest(rows: ProfileRows, wanted: bool) -> float | None:
+    return steepest(rows.x, rows.values) if wanted else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +49,9 @@ class Optimum(Result, kind="optimum"):
         converged: Whether that residual is below 1e-6.
         solution: The exact stationary state of the design.
         temperature: Its T(x) as `x` and `values`, linear between them. A repeated x is a jump.
+        potential: Its potential without the load, likewise.
+        closed_form_value: If the potential's shape varied under a given T without jumps: the value
+            that no potential exceeds, however steep. Otherwise None.
         cycle_efficiency: Work over the total climb of U at the design's load, or None if it
             lifts no load.
         balance: If the barrier varied and a current flows: `drive_gain` and `resistance_rise`,
@@ -58,6 +71,8 @@ class Optimum(Result, kind="optimum"):
     converged: bool
     solution: Solution = field(repr=False)
     temperature: ProfileRows = field(repr=False)
+    potential: ProfileRows = field(repr=False)
+    closed_form_value: float | None
     cycle_efficiency: float | None
     balance: BarrierBalance | None
     compensation: Compensation | None = field(repr=False)
@@ -89,16 +104,15 @@ class Optimum(Result, kind="optimum"):
         return {name: getattr(self, name) for name in (*names, *more)}
 
     def to_dict(self) -> dict[str, Any]:
-        settings = ("smoothness", "fixed_ends", "monotone", "forward_only", "cells", "hot", "cold")
+        settings = ("cells", "hot", "cold", "max_force", "max_gradient")
         compensating = ("offset", "clipped", "shannon_entropy")
         return {
             **self._scalars(),
             "over": list(self.problem.over),
-            "settings": {name: getattr(self.problem, name) for name in settings},
-            "temperature": {
-                "x": self.temperature.x.tolist(),
-                "values": self.temperature.values.tolist(),
-            },
+            "settings": {name: getattr(self.problem, name) for name in (*_LIMITS, *settings)},
+            "temperature": self.temperature.to_dict(),
+            "potential": self.potential.to_dict(),
+            "closed_form_value": self.closed_form_value,
             "observables": self.solution.observables(),
             "balance": self.balance and asdict(self.balance),
             "compensation": self.compensation
@@ -111,11 +125,17 @@ class Optimum(Result, kind="optimum"):
         return {"The engine as given, before it was optimised": self.problem.engine.to_dict()}
 
     def records(self) -> list[dict[str, Any]]:
-        """The profile, row by row, if it was varied; otherwise one row for the optimum."""
-        if "temperature" not in self.problem.over:
-            return [self._scalars() | (asdict(self.balance) if self.balance else {})]
-        rows = zip(self.temperature.x.tolist(), self.temperature.values.tolist(), strict=True)
-        return [{"x": x, "temperature": value} for x, value in rows]
+        """The curves that were varied, row by row, or else one row for the optimum."""
+        rows = [
+            {"x": x, name: value}
+            for name in self._curves
+            for x, value in zip(*getattr(self, name).to_dict().values(), strict=True)
+        ]
+        return rows or [self._scalars() | (asdict(self.balance) if self.balance else {})]
+
+    @property
+    def _curves(self) -> list[str]:
+        return [name for name in ("temperature", "potential") if name in self.problem.over]
 
     def summary(self) -> Summary:
         name = in_words(self.objective)
@@ -132,7 +152,11 @@ class Optimum(Result, kind="optimum"):
                 f"means below {TOLERANCE:g}. The value is exact for the design returned, but a "
                 "better one may be near. Try another number of cells, or some smoothness.",
             )
-        grids = [self._design_grid(name), *self._profile_grids(), *self._balance_grids()]
+        grids = [
+            self._design_grid(name),
+            *map(self._curve_grid, self._curves),
+            *self._balance_grids(),
+        ]
         notes.append(f"Engine at the start: {self.problem.engine.describe()}.")
         return Summary(headline, grids, notes)
 
@@ -147,29 +171,33 @@ class Optimum(Result, kind="optimum"):
             name: self._shown_value,
             "less the penalty": self.penalised_value if self.problem.smoothness else None,
             "for the engine as given": self.starting_value,
+            "with any force, in closed form": self.closed_form_value,
             "barrier": self.barrier,
+            "largest force": _steepest(self.potential, "potential" in self.problem.over),
+            "steepest gradient of T": _steepest(self.temperature, bool(self.problem.max_gradient)),
             "load": self.load,
-            "stall force": self.solution.stall_force,
-            "affinity": self.solution.affinity,
-            "current": self.solution.current,
-            "efficiency at maximum power": self.cycle_efficiency if at_power else None,
-            "efficiency at stall": self.solution.efficiency if at_power else None,
         }
+        if not self.engine.has_walls:
+            numbers |= {
+                "stall force": self.solution.stall_force,
+                "affinity": self.solution.affinity,
+                "current": self.solution.current,
+                "efficiency at maximum power": self.cycle_efficiency if at_power else None,
+                "efficiency at stall": self.solution.efficiency if at_power else None,
+            }
         rows = [(label, f"{value:.7g}") for label, value in numbers.items() if value is not None]
         state = "converged" if self.converged else "not converged"
         rows.append(("KKT residual", f"{self.kkt_residual:.1e} ({state})"))
         return TextTable(f"The optimum, {self.engine.convention_name}", ("quantity", "value"), rows)
 
-    def _profile_grids(self) -> list[TextTable]:
-        if "temperature" not in self.problem.over:
-            return []
-        x, values = self.temperature.x, self.temperature.values
+    def _curve_grid(self, name: str) -> TextTable:
+        x, values = getattr(self, name).x, getattr(self, name).values
+        columns = ("x", "T" if name == "temperature" else "U, without the load")
         if len(x) > 2 * _MOST_ROWS or (len(x) > _MOST_ROWS and np.diff(x).all()):
-            s = np.linspace(0, 1, 11)
-            values = self.engine.thermal_energy.value(s) / self.engine.boltzmann
-            samples = zip(s * self.engine.length, values, strict=True)
+            places = np.linspace(x[0], x[-1], 11)
+            samples = zip(places, np.interp(places, x, values), strict=True)
             rows = [(f"{place:.5g}", f"{value:.5g}") for place, value in samples]
-            return [TextTable("Temperature, sampled", ("x", "T"), rows)]
+            return TextTable(f"{name.capitalize()}, sampled", columns, rows)
         rows = [
             (
                 f"{x[i]:.5g} to {x[i + 1]:.5g}",
@@ -177,7 +205,7 @@ class Optimum(Result, kind="optimum"):
             )
             for i in np.flatnonzero(np.diff(x))
         ]
-        return [TextTable("Temperature", ("x", "T"), rows)]
+        return TextTable(name.capitalize(), columns, rows)
 
     def _balance_grids(self) -> list[TextTable]:
         if self.balance is None:

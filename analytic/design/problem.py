@@ -1,18 +1,18 @@
-"""A design problem: what is asked, whether it has an answer, and its natural units."""
+"""A design problem: what is asked, and its natural units."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from analytic.design.cells import Response, respond
+from analytic.design.cells import Cells, Response, respond
+from analytic.overdamped.gradients import Powers
 from heatengine.engine import Engine
-from heatengine.errors import InputError
-from heatengine.shapes.curve import Array
+from heatengine.shapes.curve import Array, Side
 
 OBJECTIVES = ("efficiency", "current", "power", "entropy-production", "shannon-entropy")
-VARIABLES = ("temperature", "barrier", "load")
+VARIABLES = ("potential", "temperature", "barrier", "load")
 TOLERANCE = 1e-6  # the KKT residual below which a search has converged
 LARGEST_SCALAR = 200.0  # barrier, and load times length, in units of the hot thermal energy
 FEWEST_CELLS, MOST_CELLS = 8, 100_000
@@ -20,7 +20,10 @@ FEWEST_CELLS, MOST_CELLS = 8, 100_000
 
 @dataclass(frozen=True)
 class Problem:
-    """The searches work with y = ln(T/hot), and `scalars` = (barrier, load·length)/(k·hot)."""
+    """The searches work with y = ln(T/hot), and `scalars` = (barrier, load·length)/(k·hot).
+
+    A potential whose shape varies is in units of k·hot itself, and the first scalar is then 1.
+    """
 
     engine: Engine
     objective: str
@@ -32,83 +35,31 @@ class Problem:
     cells: int
     hot: float
     cold: float
+    max_force: float | None = None
+    max_gradient: float | None = None
 
-    def __post_init__(self) -> None:
-        if not self.over:
-            raise InputError(f"over is empty. Name one or more of {', '.join(VARIABLES)}.")
-        if not 0 <= self.smoothness < math.inf:
-            raise InputError(
-                f"smoothness is {self.smoothness:g}, but it weighs a penalty and must be finite "
-                "and not negative. Use 0 to allow jumps."
-            )
-        if "temperature" not in self.over:
-            if self.smoothness or self.fixed_ends or self.monotone:
-                raise InputError(
-                    "smoothness, fixed ends and monotone restrict the temperature, which is not "
-                    "being varied. Add temperature to over, or leave them out."
-                )
-        elif not 0 < self.cold < self.hot < math.inf:
-            raise InputError(
-                f"hot is {self.hot:g} and cold is {self.cold:g}, which leaves no temperatures to "
-                "choose from. Give bounds with 0 < cold < hot."
-            )
-        if reason := self._why_no_optimum():
-            raise InputError(reason)
+    @property
+    def continuous(self) -> bool:
+        """Whether a T that varies may not jump, but perhaps from x = L back to 0."""
+        return self.smoothness > 0 or self.max_gradient is not None
 
-    def _why_no_optimum(self) -> str | None:
-        objective, over, load = self.objective, self.over, self.engine.load
-        if objective == "efficiency":
-            if "barrier" in over:
-                return (
-                    "The efficiency has no best barrier: the stall force and the climb both grow "
-                    "in proportion to it, so it cancels. Optimise over temperature alone."
-                )
-            if "load" in over:
-                return (
-                    "The efficiency has no best load: it is defined at the stall force, whatever "
-                    "load is set. Optimise over temperature alone, or optimise the power."
-                )
-        if self.engine.barrier == 0 and objective != "shannon-entropy" and "barrier" not in over:
-            return (
-                "The barrier is 0, and no temperature profile drives a particle round a flat "
-                "potential. Set a barrier."
-            )
-        if objective == "power" and "load" not in over:
-            if load == 0:
-                return (
-                    "The load is 0, so the power is 0 for every design. Set a load, add load to "
-                    "over, or optimise the current."
-                )
-            if load < 0 and self.forward_only:
-                return (
-                    f"The load is {load:g}, so it pushes forwards and an engine that runs "
-                    "forwards does no work on it. Make the load positive."
-                )
-        if "load" in over:
-            if objective == "current":
-                return (
-                    "The current has no best load: it rises without limit as the load is lowered "
-                    "and reversed. Fix the load, or optimise the power."
-                )
-            if objective == "entropy-production" and not self.forward_only:
-                return (
-                    "The entropy production has no best load: it grows without limit as the load "
-                    "drags the particle backwards. Fix the load, or ask for forward only."
-                )
-            if objective == "shannon-entropy" and not self.forward_only:
-                return (
-                    "The Shannon entropy has no best load: an ever larger load flattens any "
-                    "density. Fix the load, or ask for forward only."
-                )
-        if objective == "shannon-entropy" and {"temperature", "barrier"} <= set(over):
-            needs_barrier = self.forward_only and load > 0 and "load" not in over
-            if not needs_barrier and not (self.fixed_ends and self.smoothness):
-                return (
-                    "The Shannon entropy has no meaningful optimum over temperature and barrier "
-                    "together: no barrier and any uniform temperature give a flat density. Fix "
-                    "the barrier, or ask for forward only under a fixed load."
-                )
-        return None
+    @property
+    def closed(self) -> bool:
+        """Whether the bound on the gradient holds from x = L back to 0 as well."""
+        open_ends = self.monotone or self.fixed_ends or self.engine.has_walls
+        return self.max_gradient is not None and not open_ends
+
+    @property
+    def needs_curve(self) -> bool:
+        """Whether the best T may take values between hot and cold, and not just a few levels."""
+        # Under a fixed diffusivity with a ≠ b, R holds both a power of T and its inverse.
+        follows = self.engine.diffusivity is not None and self.powers.scale != 0
+        rounded = follows and self.objective != "efficiency"
+        return self.continuous or self.objective == "shannon-entropy" or rounded
+
+    @cached_property
+    def powers(self) -> Powers:
+        return Powers.of(self.engine)
 
     @property
     def energy(self) -> float:
@@ -123,19 +74,21 @@ class Problem:
         """The objective in the user's units, per unit of the objective on the cells."""
         if self.objective in ("efficiency", "shannon-entropy"):
             return 1.0
-        rate = self.energy / (self.engine.friction * self.engine.length**2)
+        rate = self.energy / (self.engine.friction_curve.maximum * self.engine.length**2)
         return rate * self.energy if self.objective == "power" else rate
 
     @cached_property
     def scalars(self) -> Array:
-        return np.array([self.engine.barrier, self.engine.load * self.engine.length]) / self.energy
+        barrier = self.energy if "potential" in self.over else self.engine.barrier
+        return np.array([barrier, self.engine.load * self.engine.length]) / self.energy
 
     @cached_property
     def limits(self) -> tuple[Array, Array]:
         """Bounds on the scalars, equal for one that is not varied."""
         varied = ["barrier" in self.over, "load" in self.over]
         highest = LARGEST_SCALAR * max(1.0, abs(self.scalars[1]) * ("load" not in self.over))
-        return np.where(varied, 0.0, self.scalars), np.where(varied, highest, self.scalars)
+        lowest = [0.0, -highest * self.engine.has_walls]  # a tilt either way can flatten a density
+        return np.where(varied, lowest, self.scalars), np.where(varied, highest, self.scalars)
 
     @cached_property
     def _barrier(self) -> float:
@@ -145,30 +98,53 @@ class Problem:
         """The potential per unit of barrier."""
         return self.engine.potential_energy.value(s) / self._barrier
 
-    def shape_slopes(self, s: Array) -> tuple[Array, Array]:
-        """The slope of `shape` just before and just after each point of the ring."""
-        curve = self.engine.potential_energy
-        before = curve.slope(np.where(s == 0, 1.0, s), side="left")
-        return before / self._barrier, curve.slope(s, side="right") / self._barrier
+    def beside(self, s: Array) -> tuple[Array, Array]:
+        """The slope of `shape`, and the log friction, just before and just after each point."""
+        sides: tuple[tuple[Array, Side], ...] = ((np.where(s == 0, 1.0, s), "left"), (s, "right"))
+        slopes = [self.engine.potential_energy.slope(*side) / self._barrier for side in sides]
+        frictions = [self._log_friction(*side) for side in sides]
+        return np.column_stack(slopes).ravel(), np.column_stack(frictions).ravel()
+
+    def _log_friction(self, s: Array, side: Side = "right") -> Array:
+        """ln γ over the unit of friction. With a diffusivity, that which it would be at T = hot."""
+        engine, curve = self.engine, self.engine.friction_curve
+        logs = np.log(curve.value(s, side) / curve.maximum) if engine.friction_varies else 0 * s
+        if engine.diffusivity is not None:
+            logs -= np.log(engine.thermal_energy.value(s, side) / self.energy)
+        return logs
+
+    def on_cells(self, edges: Array) -> Cells:
+        width = np.diff(edges)
+        rise, log_friction = np.diff(self.shape(edges)), self._log_friction(edges[1:] - width / 2)
+        return Cells(width, rise, log_friction, self.powers, self.engine.has_walls)
+
+    @cached_property
+    def knots(self) -> Array:
+        """The kinks and jumps of the curves that stay."""
+        engine = self.engine
+        curves = [engine.friction_curve]
+        curves += [engine.potential_energy] * ("potential" not in self.over)
+        curves += [engine.thermal_energy] * ("temperature" not in self.over)
+        return np.unique(np.concatenate([curve.knots for curve in curves]))
 
     def own_profile(self, s: Array) -> Array:
         return np.log(self.engine.thermal_energy.value(s) / self.energy)
 
     def edges(self, cells: int, knots: Array | None = None) -> Array:
-        """About `cells` equal cells, with edges moved onto the kinks of the potential."""
+        """About `cells` equal cells, with edges moved onto the knots if these are few enough."""
         even = np.linspace(0, 1, cells + 1)
         if knots is None:
-            knots = np.asarray(self.engine.potential_energy.knots)
+            knots = self.knots
             if len(knots) > cells / 2:
                 return even
         after = np.clip(np.searchsorted(knots, even), 1, len(knots) - 1)
         distance = np.minimum(even - knots[after - 1], knots[after] - even)
         return np.union1d(even[distance > 0.4 / cells], knots)
 
-    def respond(self, width: Array, shape_rise: Array, y: Array, scalars: Array) -> Response:
+    def respond(self, cells: Cells, y: Array, scalars: Array) -> Response:
         forward = self.forward_only and self.objective == "entropy-production"
         objective = "forward-entropy-production" if forward else self.objective
-        return respond(objective, width, scalars[0] * shape_rise, y, scalars[1], self.engine.a)
+        return respond(objective, replace(cells, rise=scalars[0] * cells.rise), y, scalars[1])
 
     def with_scalars(self, engine: Engine, scalars: Array) -> Engine:
         changes = {}

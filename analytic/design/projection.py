@@ -1,29 +1,61 @@
-"""One step of the search, kept inside the bounds and, if asked, monotone."""
+"""One step of the search, kept among the admissible temperature profiles or potentials."""
 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import solve_banded
-from scipy.optimize import isotonic_regression
+import scipy
 
+from analytic.design.quadratic import bounded_step
 from heatengine.shapes.curve import Array
+
+_ROUNDING = 1e-13
+_FAR = 1e3  # no step moves a potential by more than this many k·hot
+
+
+@dataclass(frozen=True)
+class Potentials:
+    """The periodic potentials, at the edges, that change by at most `steepest` in each cell."""
+
+    steepest: Array | None
+
+    def nearest(self, potential: Array, mass: Array) -> Array:
+        return self.step(0 * potential, mass * potential, mass)
+
+    def step(self, start: Array, gradient: Array, mass: Array) -> Array:
+        """The admissible u with the most gradient·u − Σ mass·(u − start)²/2."""
+        if self.steepest is None:
+            move = gradient / mass
+            move[[0, -1]] = (gradient[0] + gradient[-1]) / (mass[0] + mass[-1])
+            return start + move
+        far, rise = np.full_like(start, _FAR), np.diff(start)
+        room = -self.steepest - rise, self.steepest - rise
+        return start + bounded_step(gradient, mass, 0.0, (-far, far), room, start[0] - start[-1])
 
 
 @dataclass(frozen=True)
 class Admissible:
-    """The profiles y = ln(T/hot) between `floor` and 0, and the penalty Σ stiffness·(Δy)²/2."""
+    """The profiles y = ln(T/hot) between `floor` and 0, and the penalty Σ stiffness·(Δy)²/2.
+
+    `steepest` is the most by which T/hot may change in each cell, and `closed` joins its ends.
+    """
 
     floor: float
     stiffness: Array | None
     monotone: bool
     fixed_ends: bool
+    steepest: Array | None = None
+    closed: bool = False
 
     def penalty(self, y: Array) -> float:
         return 0.0 if self.stiffness is None else float(self.stiffness @ np.diff(y) ** 2) / 2
 
     def nearest(self, y: Array, mass: Array) -> Array:
+        if self.steepest is not None:
+            fall = np.append(0.0, self.steepest.cumsum()) / self.steepest.sum() * self.fixed_ends
+            line = 1 + np.expm1(self.floor) * fall
+            return self._gradual(line, mass * (np.exp(y) - line), mass, 0.0, self.steepest)
         if self.monotone:
-            y = isotonic_regression(y, weights=mass, increasing=False).x
+            y = scipy.optimize.isotonic_regression(y, weights=mass, increasing=False).x
         y = np.clip(y, self.floor, 0.0)
         if self.fixed_ends:
             y[0], y[-1] = 0.0, self.floor
@@ -34,9 +66,31 @@ class Admissible:
 
         Taking the penalty implicitly makes the number of steps independent of the grid.
         """
+        if self.steepest is not None:
+            # The bound is linear in T, so the step is taken in T.
+            level, stiffness = np.exp(start), 0.0 if self.stiffness is None else self.stiffness
+            force = gradient + np.diff(stiffness * np.diff(start), prepend=0, append=0)
+            stiffness = stiffness / (level[1:] * level[:-1])
+            return self._gradual(level, force / level, mass / level**2, stiffness, self.steepest)
         if self.stiffness is None:
             return self.nearest(start + gradient / mass, mass)
         return self.nearest(self._active_set(start, gradient, mass, self.stiffness), mass)
+
+    def _gradual(
+        self, level: Array, force: Array, mass: Array, stiffness: Array | float, steepest: Array
+    ) -> Array:
+        """The y that a step from T/hot = `level` reaches under the bound on the gradient."""
+        coldest, rise = np.exp(self.floor), np.diff(level)
+        low, high = coldest - level, 1 - level
+        if self.fixed_ends:  # an interior-point method needs some room
+            low[0], high[-1] = high[0] - _ROUNDING / 2, low[-1] + _ROUNDING / 2
+        room = -steepest - rise, steepest * (not self.monotone) - rise
+        closure = level[0] - level[-1] if self.closed else None
+        level = level + bounded_step(force, mass, stiffness, (low, high), room, closure)
+        level[-1] = level[0] if self.closed else level[-1]
+        y = np.where(level < coldest + _ROUNDING, self.floor, np.log(np.maximum(level, coldest)))
+        y[level > 1 - _ROUNDING] = 0.0
+        return np.minimum.accumulate(y) if self.monotone else y
 
     def _active_set(self, start: Array, gradient: Array, mass: Array, stiffness: Array) -> Array:
         """The primal-dual active-set method. Nodes that would rise are tied into one unknown."""
@@ -63,7 +117,7 @@ class Admissible:
             bands[0, 1:] = bands[2, :-1] = -links * (free[1:] & free[:-1])
             bands[1] = np.bincount(group, mass) + np.append(links, 0) + np.append(0, links)
             push = np.bincount(group, force(level[group])) * free
-            y = (level + solve_banded((1, 1), bands, push, check_finite=False))[group]
+            y = (level + scipy.linalg.solve_banded((1, 1), bands, push, check_finite=False))[group]
 
             left = force(y)
             reaction = np.bincount(group, left)[group] * (top | bottom)

@@ -3,7 +3,7 @@
 from itertools import product
 
 import numpy as np
-from scipy.optimize import minimize
+import scipy
 
 from analytic.design.candidate import Candidate, objective_scale, objective_value
 from analytic.design.problem import TOLERANCE, Problem
@@ -17,7 +17,10 @@ _NO_DRIVE = 1e-12  # a stall force below this, per unit of barrier, is rounding
 
 
 class _BarrierAndLoad:
-    """Coordinates in which every constraint is a bound: the barrier, and load over stall force."""
+    """Coordinates in which every constraint is a bound: the barrier, and load over stall force.
+
+    Between walls nothing stalls, and the second is the load itself.
+    """
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
@@ -25,6 +28,12 @@ class _BarrierAndLoad:
         self.stall = solve(engine).stall_force * engine.length / (engine.barrier or 1.0)
         self.varied = np.array(["barrier" in problem.over, "load" in problem.over])
         self.low, self.high = (limit.copy() for limit in problem.limits)
+        self.relative = self.varied[1] and not engine.has_walls
+        self.onset = 0.0
+        if not engine.has_walls:
+            self._limit_by_stall(problem)
+
+    def _limit_by_stall(self, problem: Problem) -> None:
         load = problem.scalars[1]
         self.onset = max(load / self.stall, 0.0) if self.stall > _NO_DRIVE else 0.0
         needs_drive = self.varied[1] or problem.objective in ("current", "power")
@@ -44,7 +53,7 @@ class _BarrierAndLoad:
             self.low[0] = self.onset if problem.forward_only else 0.0
 
     def scalars(self, x: Array) -> Array:
-        return np.array([x[0], x[1] * x[0] * self.stall]) if self.varied[1] else x
+        return np.array([x[0], x[1] * x[0] * self.stall]) if self.relative else x
 
     def engine(self, x: Array) -> Engine:
         return self.problem.with_scalars(self.problem.engine, self.scalars(x))
@@ -53,11 +62,13 @@ class _BarrierAndLoad:
         engine, objective = self.engine(x), self.problem.objective
         by_barrier = barrier_derivative(engine, objective) if self.varied[0] else 0.0
         by_load = load_derivative(engine, objective) / engine.length if self.varied[1] else 0.0
-        chained = [by_barrier + by_load * x[1] * self.stall, by_load * x[0] * self.stall]
-        return np.array(chained) * self.varied * self.problem.energy
+        if self.relative:
+            by_barrier += by_load * x[1] * self.stall
+            by_load *= x[0] * self.stall
+        return np.array([by_barrier, by_load]) * self.varied * self.problem.energy
 
     def hessian(self, x: Array, free: Array) -> Array:
-        steps = 1e-4 * np.diag(x)[np.flatnonzero(free)]
+        steps = 1e-4 * np.diag(np.where(self.low < 0, 1.0, x))[np.flatnonzero(free)]
         rows = [(self.gradient(x + h) - self.gradient(x - h)) / (2 * h.sum()) for h in steps]
         return np.array(rows)[:, np.flatnonzero(free)]
 
@@ -65,13 +76,15 @@ class _BarrierAndLoad:
         """The best point of a coarse grid that reaches from no barrier to a trapped particle."""
         problem = self.problem
         edges = problem.edges(200)
-        width, rise = np.diff(edges), np.diff(problem.shape(edges))
-        y = problem.own_profile(edges[:-1] + width / 2)
+        cells = problem.on_cells(edges)
+        y = problem.own_profile(edges[:-1] + cells.width / 2)
         heights = np.append(0, np.geomspace(0.01 * np.exp(y.min()), 200, 48))
         barriers = np.clip(np.union1d(heights, self.onset + heights), self.low[0], self.high[0])
         loads = np.linspace(self.low[1], self.high[1], 7)
+        if self.low[1] < 0 < self.high[1]:
+            loads = np.append(loads, np.sinh(np.linspace(-5, 5, 21)))
         points = [np.array(point) for point in product(np.unique(barriers), np.unique(loads))]
-        return max(points, key=lambda x: problem.respond(width, rise, y, self.scalars(x)).value)
+        return max(points, key=lambda x: problem.respond(cells, y, self.scalars(x)).value)
 
 
 def best_scalars(problem: Problem) -> Candidate:
@@ -87,7 +100,7 @@ def best_scalars(problem: Problem) -> Candidate:
     low, high = plane.low.copy(), plane.high.copy()
     low[0], high[0] = max(low[0], x[0] / 2), min(high[0], 2 * x[0] + 0.05)
     bounds = list(zip(low, high, strict=True))
-    x = minimize(descent, x, jac=True, bounds=bounds, method="L-BFGS-B", tol=1e-12).x
+    x = scipy.optimize.minimize(descent, x, jac=True, bounds=bounds, method="L-BFGS-B", tol=1e-12).x
     free = (x > plane.low) & (x < plane.high)
     curved_down = True
     if free.any():

@@ -17,6 +17,8 @@ NEAR_ENOUGH = 0.005  # a simpler profile is preferred if it gives up no more tha
 _COARSE_CELLS = 48
 _RANDOM_STARTS = 4
 _MOST_SWITCHES = 32
+_TOO_SIMPLE = 0.05  # a profile that gives up this share will not come near enough by polishing
+_ROUGH = 1e-3  # the residual at which a constrained search leaves a coarse grid
 
 
 def best_profile(problem: Problem, progress: Progress) -> Candidate:
@@ -25,7 +27,7 @@ def best_profile(problem: Problem, progress: Progress) -> Candidate:
     scalars = _starting_scalars(problem, coarse.grid)
     band = coarse.best_band(scalars)
     field = _best_field(problem, _starts(problem, band, scalars), progress)
-    if problem.smoothness or problem.objective == "shannon-entropy":
+    if problem.needs_curve:
         return _as_curve(problem, field)
     progress(0.8, "moving the switch points")
     return _simplest(problem, field, band)
@@ -72,23 +74,29 @@ def _starts(problem: Problem, band: Steps, scalars: Array) -> list[Field]:
     return [Field(edges, y, scalars) for y in profiles]
 
 
-def _best_field(problem: Problem, starts: list[Field], progress: Progress) -> Field:
-    # A potential with many wells needs a first grid that resolves them.
-    slopes = np.sign(np.diff(problem.shape(starts[0].edges)))
+def _coarse_cells(problem: Problem) -> int:
+    """A potential with many wells needs a first grid that resolves them."""
+    slopes = np.sign(np.diff(problem.shape(problem.edges(problem.cells))))
     turns = np.count_nonzero(np.diff(slopes[slopes != 0]))
-    cells = min(max(_COARSE_CELLS, 8 * int(turns)), problem.cells)
+    return min(max(_COARSE_CELLS, 8 * int(turns)), problem.cells)
+
+
+def _best_field(problem: Problem, starts: list[Field], progress: Progress) -> Field:
+    cells = _coarse_cells(problem)
     grid, found = GridSearch(problem, cells), []
     for index, start in enumerate(starts):
         progress(0.1 + 0.4 * index / len(starts), f"start {index + 1} of {len(starts)}")
-        found.append(grid.climb(start, 90))
+        found.append(grid.climb(start, 90, _ROUGH))
     found = _best_distinct(problem, found, 2)
-    needs_curve = problem.smoothness > 0 or problem.objective == "shannon-entropy"
+    most_steps = 600 if problem.max_gradient else 6000  # a bounded gradient makes a step dearer
     while True:
         cells = min(3 * cells, problem.cells)
         progress(0.5 + 0.3 * cells / problem.cells, f"refining on {cells} cells")
         grid, last = GridSearch(problem, cells), cells == problem.cells
-        steps = 6000 if last and needs_curve else 240
-        found = _best_distinct(problem, [grid.climb(field, steps) for field in found], 1)
+        steps = most_steps if last and problem.needs_curve else 240
+        found = _best_distinct(
+            problem, [grid.climb(field, steps, TOLERANCE if last else _ROUGH) for field in found], 1
+        )
         if last:
             return found[0]
 
@@ -129,8 +137,15 @@ def _simplest(problem: Problem, field: Field, band: Steps) -> Candidate:
         starts.append(from_grid)
     found = [switching.polish(start) for start in starts]
     best = max(field.value, *(steps.value for steps in found))
-    # Grow the single band a band at a time, for as long as that is worth it.
+    # Grow a profile that is too simple a band at a time, for as long as that is worth it. On a
+    # potential with many wells, most of the growth from a single band would be in vain.
     grown = found[0]
+    if not problem.monotone and len(from_grid.switches) <= 2 * _MOST_SWITCHES:
+        thinned = switching.thinned(from_grid, best - _TOO_SIMPLE * abs(best))
+        if len(thinned.switches) > 2 and thinned.value > grown.value:
+            grown = thinned
+            if len(thinned.switches) <= _MOST_SWITCHES:
+                found.append(grown := switching.polish(thinned, sweeps=20))
     while not problem.monotone and len(grown.switches) < _MOST_SWITCHES:
         larger = switching.with_another_band(grown)
         if larger is None:

@@ -12,9 +12,9 @@ from functools import partial
 from itertools import permutations
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 
-from analytic.design.cells import Response
+from analytic.design.cells import Cells, Response
 from analytic.design.field import Field
 from analytic.design.problem import TOLERANCE, Problem
 from heatengine.shapes.curve import Array
@@ -62,40 +62,42 @@ class _Slopes:
 class SwitchSearch:
     def __init__(self, problem: Problem, cells: int) -> None:
         self.problem = problem
-        self.knots = np.asarray(problem.engine.potential_energy.knots)
+        self.knots = problem.knots
         self.grid = problem.edges(cells, self.knots)
 
-    def _cells(self, steps: Steps) -> tuple[Array, Array, Array]:
-        edges = np.union1d(self.grid, steps.switches % 1)
-        return edges, np.diff(edges), np.diff(self.problem.shape(edges))
+    def _cells(self, switches: Array) -> tuple[Array, Cells]:
+        edges = np.union1d(self.grid, switches % 1)
+        return edges, self.problem.on_cells(edges)
 
     def respond(self, steps: Steps) -> tuple[Array, Response]:
-        edges, width, rise = self._cells(steps)
-        return edges, self.problem.respond(width, rise, steps.at(edges[:-1]), steps.scalars)
+        edges, cells = self._cells(steps.switches)
+        return edges, self.problem.respond(cells, steps.at(edges[:-1]), steps.scalars)
 
     def _slopes(self, x: Array) -> _Slopes:
         count = (len(x) - 2) // 2
         switches, levels, scalars = x[:count] % 1 % 1, x[count:-2], x[-2:]
-        edges, width, rise = self._cells(Steps(switches, levels, scalars))
+        edges, cells = self._cells(switches)
         order = np.argsort(switches)
         band = order[np.searchsorted(switches[order], edges[:-1], side="right") - 1]
         # The objective has a corner where a switch meets a kink, so each side gets its own probe.
         place = np.repeat(np.searchsorted(edges, switches[order]), 2)
-        slopes = np.column_stack(self.problem.shape_slopes(switches[order])).ravel()
-        width = np.insert(width, place, _SLIVER)
-        rise = np.insert(rise, place, _SLIVER * slopes)
+        slopes, log_friction = self.problem.beside(switches[order])
+        width = np.insert(cells.width, place, _SLIVER)
+        rise = np.insert(cells.rise, place, _SLIVER * slopes)
+        log_friction = np.insert(cells.log_friction, place, log_friction)
+        cells = replace(cells, width=width, rise=rise, log_friction=log_friction)
         band = np.insert(band, place, np.column_stack((np.roll(order, 1), order)).ravel())
         before = np.empty(count, dtype=int)
         before[order] = place[::2] + 2 * np.arange(count)
         y = levels[band]
-        response = self.problem.respond(width, rise, y, scalars)
+        response = self.problem.respond(cells, y, scalars)
         change = np.zeros_like(y)
         change[before] = y[before + 1] - y[before]
         change[before + 1] = -change[before]
-        gain = response.gain(self.problem.engine.a, change) / _SLIVER
+        gain = response.gain(change) / _SLIVER
         by_rise = response.by_action * np.exp(-y)
         smooth = np.append(
-            np.bincount(band, response.by_log_temperature(self.problem.engine.a), count),
+            np.bincount(band, response.by_log_temperature(), count),
             [by_rise @ rise, by_rise @ width + response.by_load],
         )
         up, down = np.append(gain[before + 1], smooth), np.append(gain[before], -smooth)
@@ -210,13 +212,27 @@ class SwitchSearch:
         edges, response = self.respond(steps)
         y, width = steps.at(edges[:-1]), np.diff(edges)
         flipped = np.where(y > self.problem.floor / 2, self.problem.floor, 0.0)
-        gain = response.gain(self.problem.engine.a, flipped - y) / width
+        gain = response.gain(flipped - y) / width
         gain[np.isin(edges[:-1], steps.switches) | np.isin(edges[1:] % 1, steps.switches)] = 0
         cell = int(gain.argmax())
         if gain[cell] <= TOLERANCE * response.scale:
             return None
         switches = np.append(steps.switches, edges[cell : cell + 2])
         return Steps(switches, np.append(steps.levels, [flipped[cell], y[cell]]), steps.scalars)
+
+    def thinned(self, steps: Steps, least: float) -> Steps:
+        """Drop the band that is missed least, again and again, until the value is below `least`."""
+
+        def without(band: int) -> Steps:
+            switches, levels = np.delete(steps.switches, band), np.delete(steps.levels, band)
+            fewer = Steps(switches, levels, steps.scalars).tidy()
+            return replace(fewer, value=self.respond(fewer)[1].value)
+
+        while len(steps.switches) > 2:
+            steps = max(map(without, range(len(steps.switches))), key=lambda fewer: fewer.value)
+            if steps.value < least:
+                break
+        return steps
 
     def from_field(self, field: Field) -> Steps:
         """The steps that a profile on a grid stands for."""
@@ -253,4 +269,4 @@ def _end_of_gain(
             return kink
     if slope(start) <= 0:
         return start
-    return float(brentq(slope, start, end, xtol=1e-12))
+    return float(scipy.optimize.brentq(slope, start, end, xtol=1e-12))

@@ -147,45 +147,6 @@ class Solution(Result, kind="solution"):
         return notes
 
 
-@dataclass(frozen=True, eq=False)
-class Gradient(Result, kind="gradient"):
-    """A functional derivative: a small change δT(x) changes the objective by ∫ values δT dx.
-
-    Attributes:
-        engine: The engine at which the derivative is taken.
-        objective: The objective's name.
-        x: The positions.
-        values: δ(objective)/δT at each.
-    """
-
-    engine: Engine
-    objective: str
-    x: Array
-    values: Array
-
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "engine": self.engine.to_dict(),
-            "objective": self.objective,
-            "x": self.x.tolist(),
-            "values": self.values.tolist(),
-        }
-
-    def records(self) -> list[dict[str, Any]]:
-        pairs = zip(self.x.ravel().tolist(), self.values.ravel().tolist(), strict=True)
-        return [{"x": x, "gradient": value} for x, value in pairs]
-
-    def summary(self) -> Summary:
-        x, values = self.x.ravel(), self.values.ravel()
-        shown = range(0, len(x), max(1, len(x) // 10))
-        rows = [(f"{x[i]:.4g}", f"{values[i]:+.6g}") for i in shown]
-        return Summary(
-            self.engine.describe(),
-            [TextTable(f"δ({self.objective})/δT(x)", ("x", "gradient"), rows)],
-            ["Heating raises the objective where the gradient is positive."],
-        )
-
-
 def as_fractions(x: ArrayLike, engine: Engine) -> Array:
     """Positions as fractions of the period, with those outside [0, L] wrapped into it."""
     try:

@@ -10,6 +10,7 @@ from heatengine.engine import Engine
 from heatengine.results import Result, Summary, TextTable, in_words
 
 _WIDE = 3  # a threshold beyond this many times the tolerance's share of the value gets a note
+_LABELS = {"density": "density (distance)"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,13 +47,12 @@ class Confirmation(Result, kind="confirmation"):
     def summary(self) -> Summary:
         case = self.theory.cases[0]
         checks = {
-            "current": case.checks["current"],
-            "density (distance)": case.checks["density"],
+            **{_LABELS.get(name, in_words(name)): check for name, check in case.checks.items()},
             in_words(self.objective): self.value,
             **self.stall,
         }
         rows = [(name, f"{c.exact:.6g}", str(c), c.verdict.value) for name, c in checks.items()]
-        if not case.current_measured:
+        if "current" in case.checks and not case.current_measured:
             rows[0] = (*rows[0][:2], case.shown("current"), rows[0][3])
         grids = [
             TextTable("Simulation against theory", ("", "exact", "simulated", "verdict"), rows)

@@ -48,6 +48,8 @@ def optimize(
     smoothness: float = 0.0,
     fixed_ends: bool = False,
     monotone: bool = False,
+    max_gradient: float | None = None,
+    max_force: float | None = None,
     forward_only: bool = False,
     cells: int = exact.DEFAULT_CELLS,
     hot: float | None = None,
@@ -64,12 +66,16 @@ def optimize(
     Args:
         engine: The design to start from. Whatever is not in `over` stays as it is there.
         objective: efficiency, current, power, entropy-production or shannon-entropy.
-        over: Any of temperature, barrier and load, as a list or separated by commas.
+        over: Any of temperature, potential (its shape), barrier and load, as a list or separated
+            by commas.
         smoothness: The weight μ of the penalty on a temperature's gradient.
         fixed_ends: Whether T(0) = hot and T(L) = cold.
         monotone: Whether T may only fall along x.
+        max_gradient: The largest |∂T/∂x|. It holds all round the ring, unless `fixed_ends` or
+            `monotone` needs a jump from x = L back to 0.
+        max_force: The largest slope of the potential, without the load, if its shape varies.
         forward_only: Whether to exclude designs with a negative affinity.
-        cells: The number of cells in the temperature's grid.
+        cells: The number of cells in the search's grid.
         hot: The upper bound on T(x), by default the engine's.
         cold: The lower bound on T(x), by default the engine's.
         validate: Whether to simulate the optimum and its neighbours.
@@ -98,6 +104,8 @@ def optimize(
         hot,
         cold,
         progress,
+        max_force,
+        max_gradient,
     )
     if not validate:
         return found

@@ -6,7 +6,7 @@ from scipy.optimize import minimize
 
 from analytic.design.candidate import objective_value
 from analytic.design.field import GridSearch
-from analytic.design.problem import OBJECTIVES, VARIABLES, Problem
+from analytic.design.problem import OBJECTIVES, Problem
 from analytic.design.projection import Admissible
 from analytic.overdamped.stationary import solve
 from heatengine.engine import Engine
@@ -15,7 +15,7 @@ from heatengine.shapes.custom import table
 
 def grid(engine, objective, smoothness=0.0, cells=12):
     return GridSearch(
-        Problem(engine, objective, VARIABLES[:1], smoothness, False, False, False, cells, 2, 1),
+        Problem(engine, objective, ("temperature",), smoothness, False, False, False, cells, 2, 1),
         cells,
     )
 

@@ -27,7 +27,11 @@ class Options:
         ),
     ] = "current"
     over: Annotated[
-        str, Option(metavar="LIST", help="What may vary: any of temperature,barrier,load.")
+        str,
+        Option(
+            metavar="LIST",
+            help="What may vary: any of temperature,potential,barrier,load.",
+        ),
     ] = "temperature"
     smoothness: Annotated[
         float, Option(metavar="MU", help="Subtract MU times the integral of (d ln T/dx)².")
@@ -36,11 +40,17 @@ class Options:
         False
     )
     monotone: Annotated[bool, Option("--monotone", help="Let T only fall along x.")] = False
+    max_gradient: Annotated[
+        float | None, Option(metavar="G", help="The largest |dT/dx| allowed.")
+    ] = None
+    max_force: Annotated[
+        float | None, Option(metavar="F", help="The largest slope allowed, with --over potential.")
+    ] = None
     forward_only: Annotated[
         bool, Option("--forward-only", help="Exclude designs that run backwards.")
     ] = False
     cells: Annotated[
-        int, Option(metavar="N", parser=parse_count, help="Cells of the temperature's grid.")
+        int, Option(metavar="N", parser=parse_count, help="Cells of the search's grid.")
     ] = 1000
     validate: Annotated[
         bool, Option("--validate", help="Simulate the optimum and its neighbours.")
@@ -65,7 +75,7 @@ def optimize(
     report: Annotated[Path | None, Option(metavar="DIR", help=FOLDER_HELP)] = None,
     json: Json = False,
 ) -> None:
-    """Find the best temperature profile, barrier and load.
+    """Find the best temperature profile, potential, barrier and load.
 
     The temperature stays between --cold and --hot. The exit status is 3 if the search does not
     converge; with --validate it is otherwise that of the verdict.
