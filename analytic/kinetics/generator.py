@@ -17,10 +17,11 @@ from numpy.typing import NDArray
 from analytic.overdamped.integrals import ActionIntegrals
 from analytic.overdamped.panels import Panels, cut
 from heatengine.engine import Engine
+from heatengine.errors import InputError
 from heatengine.fields import CLASSIC_FIELDS
 from heatengine.shapes.curve import Array
 
-FIELDS = (*CLASSIC_FIELDS, "varying friction", "boundary")
+_FIELDS = (*CLASSIC_FIELDS, "varying friction", "boundary")
 
 Solver = Callable[[NDArray[Any]], NDArray[Any]]
 
@@ -67,7 +68,7 @@ class Cells:
     """An engine, sampled once between rising fractions from 0 to 1."""
 
     def __init__(self, engine: Engine, edges: Array) -> None:
-        engine.require_support("the master equation", FIELDS)
+        require_overdamped(engine, "the master equation")
         self.engine, self.edges = engine, edges
         halves = np.interp(np.arange(2 * edges.size - 1) / 2, np.arange(edges.size), edges)
         self._panels = cut(engine, halves)
@@ -103,6 +104,17 @@ class Cells:
         if engine.has_walls:
             forward[-1] = backward[0] = 0
         return Generator(self.edges, forward, backward, np.exp(scale[1::2] - link))
+
+
+def require_overdamped(engine: Engine, by: str) -> None:
+    """Refuse a mass, with the reason, and any other field that the rates know nothing of."""
+    if engine.mass:
+        raise InputError(
+            f"The particle has a mass of {engine.mass:g}, but {by} does not support that: it "
+            "solves for the position alone, and with a mass the future depends on the velocity "
+            "too. Give mass = 0, or simulate paths with `simulate --trajectories`."
+        )
+    engine.require_support(by, _FIELDS)
 
 
 def cell_edges(engine: Engine, cells: int) -> Array:
