@@ -14,7 +14,7 @@ import numpy as np
 import scipy
 
 from analytic.design.problem import Problem
-from analytic.overdamped.quadrature import gauss
+from analytic.quadrature import gauss
 from heatengine.shapes.curve import Array
 
 _LOG_C = (-600.0, 100.0)

@@ -20,8 +20,8 @@ import numpy as np
 from analytic.kinetics.generator import free_time
 from analytic.kinetics.start import fraction_of
 from analytic.overdamped.integrals import ActionIntegrals
-from analytic.overdamped.panels import cut, even_edges, running_sum
-from analytic.overdamped.quadrature import Rule
+from analytic.panels import cut, even_edges, running_sum
+from analytic.quadrature import Rule
 from heatengine.engine import Engine
 from heatengine.errors import InputError
 from heatengine.shapes.curve import Array

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analytic.overdamped.integrals import ActionIntegrals
-from analytic.overdamped.panels import Panels, cut
+from analytic.panels import Panels, cut
 from heatengine.engine import Engine
 from heatengine.errors import InputError
 from heatengine.fields import CLASSIC_FIELDS

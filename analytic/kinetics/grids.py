@@ -6,7 +6,7 @@ import numpy as np
 
 from analytic.kinetics.generator import Cells, Generator, subdivided
 from analytic.overdamped.integrals import ActionIntegrals
-from analytic.overdamped.panels import cut, even_edges
+from analytic.panels import cut, even_edges
 from heatengine.engine import Engine
 from heatengine.shapes.curve import Array
 

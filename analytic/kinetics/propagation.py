@@ -16,9 +16,9 @@ from numpy.typing import NDArray
 from analytic.kinetics.generator import Generator, require_overdamped
 from analytic.kinetics.grids import coarse_edges, richardson
 from analytic.kinetics.start import Start
-from analytic.overdamped.panels import cut, even_edges
 from analytic.overdamped.results import Density
 from analytic.overdamped.stationary import solve
+from analytic.panels import cut, even_edges
 from heatengine.engine import Engine
 from heatengine.errors import InputError
 from heatengine.shapes.curve import Array

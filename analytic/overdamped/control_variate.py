@@ -3,8 +3,8 @@
 import numpy as np
 
 from analytic.overdamped.integrals import ActionIntegrals
-from analytic.overdamped.panels import cut, even_edges
-from analytic.overdamped.quadrature import interpolate
+from analytic.panels import cut, even_edges
+from analytic.quadrature import interpolate
 from heatengine.engine import Engine
 from heatengine.shapes.curve import Array
 

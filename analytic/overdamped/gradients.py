@@ -13,11 +13,11 @@ from numpy.typing import ArrayLike
 
 from analytic.overdamped.gradient_result import Gradient
 from analytic.overdamped.integrals import State, stationary_state
-from analytic.overdamped.panels import Panels
-from analytic.overdamped.quadrature import interpolate
 from analytic.overdamped.results import as_fractions
 from analytic.overdamped.stall import stall
 from analytic.overdamped.stationary import MOST_BINS, log_drive, safe_exp
+from analytic.panels import Panels
+from analytic.quadrature import interpolate
 from heatengine import conventions
 from heatengine.checks import known_name, whole_number
 from heatengine.engine import Engine, require_engine

@@ -15,7 +15,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analytic.overdamped.panels import Panels, cut, even_edges, parts_for, refine, running_sum
+from analytic.panels import Panels, cut, even_edges, parts_for, refine, running_sum
 from heatengine.engine import Engine
 from heatengine.shapes.curve import Array
 

@@ -1,13 +1,16 @@
 """What the exact solver returns, and its summaries."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analytic.overdamped.quadrature import interpolate
+from analytic.heat import Bath, HeatBalance
+from analytic.quadrature import interpolate
 from heatengine.engine import Engine
 from heatengine.errors import InputError
 from heatengine.results import Result, Summary, TextTable
@@ -19,13 +22,23 @@ OBSERVABLES = {
     "affinity": "A = −∮U′/T dx, in k_B per turn",
     "resistance": "R in J = (1 − e^−A)/(γR)",
     "stall_force": "the load at which J = 0",
-    "efficiency": "work over heat, at stall",
+    "efficiency": "work over the climb of U, at stall",
     "power": "load × velocity",
     "entropy_production": "J² ∮γ dx/(PT), in k_B per time",
     "entropy_extraction": "entropy passed to the baths",
     "shannon_entropy": "−∮P ln P dx",
     "diffusion": "effective diffusion coefficient",
 }
+_WITH_MASS = OBSERVABLES | {"entropy_production": "−∮ heat/T, in k_B per time"}
+_HEATS = {
+    "heat_in": "taken from the baths, per time",
+    "heat_out": "given to the baths, per time",
+    "efficiency_at_load": "power over heat in",
+    "coefficient_of_performance": "heat in over the power spent",
+}
+OF_A_TURN = ("affinity", "resistance", "log_resistance", "stall_force", "efficiency")
+"""These belong to an overdamped turn of the ring, and have no value with walls or a mass."""
+_MOST_BATHS_SHOWN = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +61,8 @@ class Solution(Result, kind="solution"):
     Above a barrier of some 700 k_B T `resistance` is infinite in floating point and the current
     is 0; `log_resistance` and the density stay accurate. In the formulas T stands for k_B T, and
     U for the potential V plus load × x. Between walls no current flows, so the rates are 0, and
-    the affinity, resistance, stall force and efficiency are NaN.
+    the affinity, resistance, stall force and efficiency are NaN. With a mass those four are None,
+    since their formulas do not hold, and heat flows even between walls.
 
     Attributes:
         engine: The engine solved.
@@ -58,15 +72,20 @@ class Solution(Result, kind="solution"):
         resistance: R in the formula for J.
         log_resistance: ln R.
         stall_force: The load at which J = 0, which is −∮(V′/T) dx / ∮dx/T.
-        efficiency: The work of one turn over the total climb of U, at the stall force.
+        efficiency: The work of one turn over the total climb of U, at the stall force. That
+            is not work over heat, unless the hot bath is just the climb: see `efficiency_at_load`.
         power: load × velocity.
-        entropy_production: J² ∮γ dx/(PT), per unit time.
-        entropy_extraction: The entropy passed to the baths per unit time, −J ∮U′/T dx.
+        entropy_production: J² ∮γ dx/(PT), per unit time. With a mass, −∮ q/T dx for the heat q.
+        entropy_extraction: The entropy passed to the baths per unit time, −∮ q/T dx.
         shannon_entropy: −∮P ln P dx.
         diffusion: The effective diffusion coefficient D, such that Var x → 2Dt.
         current_scale: max(|J|, 0.1/(γR)), a size for the current that does not vanish at stall.
+            With a mass it is max(|J|, 0.1 D/L²).
         mean_friction: The mean of γ over x, which is the γ of these formulas.
         density: The `edges` of equal bins, and the `probability` of each.
+        accuracy: The relative error to expect. That of the current is a share of `current_scale`,
+            that of a heat is a share of all the heat exchanged, and that of the density is a
+            total-variation distance.
     """
 
     engine: Engine
@@ -87,6 +106,80 @@ class Solution(Result, kind="solution"):
     density: Density = field(repr=False)
     _panel_edges: Array = field(repr=False)
     _log_density: Array = field(repr=False)
+    accuracy: float
+    _find_heat: Callable[[], HeatBalance] = field(repr=False)
+    _kinetic_energy: Array = field(repr=False)
+
+    @cached_property
+    def _heat(self) -> HeatBalance:
+        return self._find_heat()
+
+    @property
+    def heat_in(self) -> float:
+        """The heat taken per unit time from the baths that give any, each netted first.
+
+        The heat taken at x is q = JU′ without a mass, and q = (γ/m)(T − m⟨v²⟩)P with one. All the
+        stretches at one constant temperature are one bath. Elsewhere each place is its own.
+        """
+        return self._heat.taken
+
+    @property
+    def heat_out(self) -> float:
+        """The heat given to the other baths per unit time, which is `heat_in` less the power."""
+        return self._heat.given
+
+    @property
+    def heat(self) -> Array:
+        """The net heat taken per unit time in each of the density's bins."""
+        return self._heat.by_bin
+
+    @property
+    def baths(self) -> tuple[Bath, ...]:
+        """The `temperature` and net `heat` of each bath of constant temperature, hottest first."""
+        return self._heat.baths
+
+    @property
+    def mode(self) -> str:
+        """How it runs: "engine", "refrigerator" or "neither".
+
+        An engine does work. A refrigerator spends work, and takes heat at a lower mean temperature
+        than it gives heat at.
+        """
+        if self.power > 0 and self.heat_in > 0:
+            return "engine"
+        return "refrigerator" if self.power < 0 and self._heat.pumped else "neither"
+
+    @property
+    def efficiency_at_load(self) -> float | None:
+        """The power over `heat_in`, or None unless it does work."""
+        return self.power / self.heat_in if self.mode == "engine" else None
+
+    @property
+    def coefficient_of_performance(self) -> float | None:
+        """`heat_in` over the power spent, or None unless it is a refrigerator."""
+        return self.heat_in / -self.power if self.mode == "refrigerator" else None
+
+    @property
+    def kinetic_temperature(self) -> Array:
+        """`kinetic_temperature_at` the centres of the density's bins."""
+        return self.kinetic_temperature_at((self.density.edges[:-1] + self.density.edges[1:]) / 2)
+
+    def kinetic_temperature_at(self, x: ArrayLike) -> Array:
+        """m⟨v²⟩/k_B of the particles at x. Without a mass it is the bath's temperature.
+
+        Args:
+            x: A position, or an array of them.
+        """
+        energy = interpolate(self._panel_edges, self._kinetic_energy, as_fractions(x, self.engine))
+        return energy / self.engine.boltzmann
+
+    def heat_sign(self, s: ArrayLike) -> Array:
+        """1 where the bath gives heat and else 0, so that `heat_in` is ∮ q × heat_sign dx.
+
+        Args:
+            s: A fraction of the length from 0 to 1, or an array of them.
+        """
+        return self._heat.sign(self.engine.thermal_energy.locate(s)[0])
 
     def density_at(self, x: ArrayLike, side: str = "right") -> Array:
         """P(x), the probability per unit length. On a ring it is periodic in x.
@@ -100,34 +193,78 @@ class Solution(Result, kind="solution"):
         return np.exp(log_density) / self.engine.length
 
     def observables(self) -> dict[str, float]:
-        """Every scalar result by name."""
-        return {name: getattr(self, name) for name in (*OBSERVABLES, "log_resistance")}
+        """Every scalar result by name. One that has no value is NaN."""
+        names = (*OBSERVABLES, "log_resistance", "heat_in", "heat_out", "efficiency_at_load")
+        values = {name: getattr(self, name) for name in names}
+        return {name: math.nan if value is None else value for name, value in values.items()}
 
     def to_dict(self) -> dict[str, Any]:
         density = {
             "edges": self.density.edges.tolist(),
             "probability": self.density.probability.tolist(),
         }
-        return {"engine": self.engine.to_dict(), **self.observables(), "density": density}
+        return {
+            "engine": self.engine.to_dict(),
+            **self.observables(),
+            **{name: getattr(self, name) for name in (*OF_A_TURN, *_HEATS, "mode", "accuracy")},
+            "baths": [bath._asdict() for bath in self.baths],
+            "density": density,
+            "heat": self.heat.tolist(),
+            "kinetic_temperature": self.kinetic_temperature.tolist(),
+        }
 
     def records(self) -> list[dict[str, Any]]:
         return [self.observables()]
 
     def summary(self) -> Summary:
+        engine = self.engine
+        digits = int(1 - math.log10(self.accuracy)) if engine.mass else 10
+        meanings = (_WITH_MASS if engine.mass else OBSERVABLES) | _HEATS
+        if engine.has_walls:
+            leak = ("entropy_production", "heat_in", "heat_out") if engine.mass else ()
+            meanings = {name: meanings[name] for name in ("current", "shannon_entropy", *leak)}
         rows = [
-            (name.replace("_", " "), f"{getattr(self, name):.10g}", meaning)
-            for name, meaning in OBSERVABLES.items()
-            if name in ("current", "shannon_entropy") or not self.engine.has_walls
+            (name.replace("_", " "), f"{value:.{min(digits, 10)}g}", meaning)
+            for name, meaning in meanings.items()
+            if (value := getattr(self, name)) is not None and not math.isnan(value)
         ]
-        grid = TextTable("Exact stationary state", ("quantity", "value", "meaning"), rows)
-        return Summary(self.engine.describe(), [grid], [*self.engine.notes, *self._notes()])
+        grids = [TextTable("Exact stationary state", ("quantity", "value", "meaning"), rows)]
+        if self.heat_in and 0 < len(self.baths) <= _MOST_BATHS_SHOWN:
+            baths = [(f"{t:.6g}", f"{heat:+.{min(digits, 10)}g}") for t, heat in self.baths]
+            grids.append(TextTable("Baths", ("temperature", "heat taken from it"), baths))
+        return Summary(engine.describe(), grids, [*engine.notes, *self._notes()])
 
     def _notes(self) -> list[str]:
         if self.engine.has_walls:
-            return [
+            notes = [
                 "Between walls no current flows, so there is no stall force, efficiency or power. "
                 "The result is the density: see --json or --output."
             ]
+        else:
+            notes = [*([] if self.engine.mass else self._overdamped_notes()), *self._mode_notes()]
+        if self.engine.mass:
+            notes.append(f"From the Kramers equation, to about {self.accuracy:.0e}.")
+            if not self.engine.has_walls:
+                notes[-1] += (
+                    " The affinity, the resistance, the stall force and the efficiency at stall "
+                    "come from formulas that hold only without a mass, and are left out."
+                )
+        return notes
+
+    def _mode_notes(self) -> list[str]:
+        thermal = self.engine.thermal_energy
+        carnot = 1 - thermal.minimum / thermal.maximum
+        limit = "Carnot's limit between its hottest and coldest places is"
+        if self.mode == "engine":
+            return [f"It runs as an engine. {limit} {carnot:.4g}."]
+        if self.mode == "refrigerator":
+            two_baths = len(self.baths) == 2 and math.isclose(self.baths[1].heat, self.heat_in)
+            return ["It runs as a refrigerator." + f" {limit} {1 / carnot - 1:.4g}." * two_baths]
+        if not self.heat_out:
+            return []
+        return ["It is neither an engine nor a refrigerator: it does no work, and pumps no heat."]
+
+    def _overdamped_notes(self) -> list[str]:
         notes = ["The γ in γR is the mean friction."] * self.engine.friction_varies
         if self.affinity == 0:
             notes.append("The affinity is zero, so no current flows.")

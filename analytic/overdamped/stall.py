@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analytic.overdamped.panels import EPSILON, Panels
+from analytic.panels import EPSILON, Panels
 from heatengine.engine import Engine
 from heatengine.shapes.curve import Array
 
@@ -36,7 +36,7 @@ def stall(engine: Engine, panels: Panels) -> Stall:
         pull = 0.0
     work = pull / panels.integral(beta)
 
-    turns = _turning_points(engine, places, slope + work, work)
+    turns = turning_points(engine, places, slope + work, work)
     points = np.concatenate((panels.edges, turns))
     points.sort()
     heights = potential.value(points) + work * points
@@ -45,7 +45,7 @@ def stall(engine: Engine, panels: Panels) -> Stall:
     return Stall(work, float(rises @ rising), float((points[1:] - points[:-1]) @ rising))
 
 
-def _turning_points(engine: Engine, nodes: Array, slope: Array, work: float) -> Array:
+def turning_points(engine: Engine, nodes: Array, slope: Array, work: float) -> Array:
     """Where U′ changes sign. The climb errs by the square of their error; spares are harmless."""
     rising = slope > 0
     before = (rising[1:] != rising[:-1]).nonzero()[0]

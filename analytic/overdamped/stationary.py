@@ -1,61 +1,111 @@
-"""The exact stationary state of an engine, for any convention. docs/theory.md has the equations."""
+"""The exact stationary state, with or without a mass. docs/theory.md has the equations."""
 
 import math
 import sys
+from functools import partial
+from typing import Any
 
 import numpy as np
 
+from analytic.heat import HeatBalance, heat_balance
 from analytic.overdamped.integrals import State, stationary_state
-from analytic.overdamped.results import Density, Solution
-from analytic.overdamped.stall import stall
+from analytic.overdamped.results import OF_A_TURN, Density, Solution
+from analytic.overdamped.stall import stall, turning_points
+from analytic.panels import Panels
 from heatengine.checks import whole_number
 from heatengine.defaults import BINS
 from heatengine.engine import Engine, require_engine
 from heatengine.fields import CLASSIC_FIELDS
+from heatengine.shapes.curve import Array
 
 MOST_BINS = 1_000_000
 
-_FIELDS = (*CLASSIC_FIELDS, "varying friction", "boundary")
+_FIELDS = (*CLASSIC_FIELDS, "varying friction", "boundary", "mass")
 _LOG_LARGEST = math.log(sys.float_info.max)
-# No current flows, so every rate is 0. What belongs to a turn of the ring has no meaning.
-_BETWEEN_WALLS = (
-    dict.fromkeys(
-        ("current", "velocity", "power", "entropy_production", "entropy_extraction", "diffusion"),
-        0.0,
-    )
-    | dict.fromkeys(
-        ("affinity", "resistance", "log_resistance", "stall_force", "efficiency"), math.nan
-    )
-    | {"current_scale": 0.0}
-)
+_RATES = ("current", "velocity", "power", "entropy_production", "entropy_extraction", "diffusion")
+_BETWEEN_WALLS = dict.fromkeys((*_RATES, "current_scale"), 0.0) | dict.fromkeys(OF_A_TURN, math.nan)
+_WITH_MASS: dict[str, Any] = dict.fromkeys(OF_A_TURN)
 
 
 def solve(engine: Engine, bins: int = BINS) -> Solution:
-    """The stationary state, from the Fokker–Planck equation by quadrature, to about 1e-12.
+    """The exact stationary state.
+
+    Without a mass it comes from the Fokker–Planck equation by quadrature, to about 1e-12. With one
+    it comes from the Kramers equation, to 1e-3 or better and usually to 5e-5.
 
     Args:
         engine: The engine to solve.
         bins: The number of equal bins in the density, at most 1,000,000.
 
     Returns:
-        The current, the density, the entropies and the other exact quantities.
+        The current, the density, the heats, the entropies and the other exact quantities.
     """
     require_engine(engine)
     engine.require_support("the exact solver", _FIELDS)
     bins = whole_number("bins", bins, 1, MOST_BINS)
+    return _with_mass(engine, bins) if engine.mass else _overdamped(engine, bins)
+
+
+def _overdamped(engine: Engine, bins: int) -> Solution:
     state = stationary_state(engine, bins)
     panels, log_density = state.action.panels, state.log_density
     density, fractions = np.exp(log_density), np.arange(bins + 1) / bins
     probability = np.add.reduceat(panels.each(density), panels.edges.searchsorted(fractions[:-1]))
+    transport = _BETWEEN_WALLS if engine.has_walls else _transport(engine, state)
+    contrast = engine.thermal_energy.maximum / engine.thermal_energy.minimum
     return Solution(
         engine=engine,
-        **(_BETWEEN_WALLS if engine.has_walls else _transport(engine, state)),
+        **transport,
         shannon_entropy=math.log(engine.length) - panels.integral(density * log_density),
         mean_friction=state.action.mean_friction,
         density=Density(engine.position(fractions), probability),
         _panel_edges=panels.edges,
         _log_density=log_density,
+        accuracy=max(1e-12, state.action.rounding, 1e-16 * contrast),
+        _find_heat=partial(_overdamped_heat, engine, panels, transport["current"], bins),
+        _kinetic_energy=panels.temperature,
     )
+
+
+def _with_mass(engine: Engine, bins: int) -> Solution:
+    # SciPy takes far longer to import than an overdamped engine to solve.
+    from analytic.kramers.state import kinetic_state
+
+    state, accuracy, _ = kinetic_state(engine)
+    panels, length, log_density = state.panels, engine.length, np.log(state.density)
+    return Solution(
+        engine=engine,
+        **_WITH_MASS,
+        current=state.current,
+        velocity=state.current * length,
+        power=engine.load * state.current * length + 0.0,
+        entropy_production=state.entropy_production,
+        entropy_extraction=state.entropy_production,
+        shannon_entropy=math.log(length) - panels.integral(state.density * log_density),
+        diffusion=state.turn_diffusion * length**2,
+        current_scale=state.current_scale,
+        mean_friction=panels.integral(panels.friction * np.ones_like(log_density)),
+        density=Density(engine.position(np.arange(bins + 1) / bins), state.probability(bins)),
+        _panel_edges=panels.edges,
+        _log_density=log_density,
+        accuracy=accuracy,
+        _find_heat=partial(state.heat_balance, engine, bins),
+        _kinetic_energy=state.pressure / state.density,
+    )
+
+
+def _overdamped_heat(engine: Engine, panels: Panels, current: float, bins: int) -> HeatBalance:
+    """The particle takes heat at the rate JU′, which changes sign where U turns."""
+    tilt = engine.load * engine.length
+
+    def between(s: Array) -> Array:
+        return current * (np.diff(engine.potential_energy.value(s)) + tilt * np.diff(s))
+
+    edges = panels.edges
+    if not engine.potential_energy.is_linear:
+        turns = turning_points(engine, panels.nodes.ravel(), panels.slope.ravel(), tilt)
+        edges = np.concatenate((edges, turns))
+    return heat_balance(engine, edges, between, bins)
 
 
 def _transport(engine: Engine, state: State) -> dict[str, float]:

@@ -9,7 +9,8 @@ from thermoratchet.cli.output import FolderOutput
 def solve(flags: EngineFlags, out: FolderOutput, bins: Bins = BINS) -> None:
     """Compute the exact stationary state.
 
-    Gives the current, stall force, efficiency, power, entropies, effective diffusion and density.
+    Gives the current, stall force, power, heats, efficiencies, entropies, effective diffusion and
+    density. With --mass it solves the Kramers equation.
 
     Example: thermoratchet solve --profile linear --barrier 3
     """

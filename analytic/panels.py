@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analytic.overdamped.quadrature import Rule, gauss
+from analytic.quadrature import Rule, gauss, interpolate
 from heatengine.engine import Engine
 from heatengine.errors import InputError
 from heatengine.shapes.curve import Array
@@ -43,6 +43,12 @@ class Panels:
         within = (values @ self.rule.head) * self.widths[:, None]
         return within + running_sum(self.each(values))[:-1, None]
 
+    def between(self, values: Array, points: Array) -> Array:
+        """∫ values ds from each of these fractions to the next. They must hold every edge."""
+        within = (values @ self.rule.head) * self.widths[:, None]
+        stops = interpolate(self.edges, within, points[1:], "left")
+        return stops - interpolate(self.edges, within, points[:-1])
+
 
 def running_sum(terms: Array) -> Array:
     """0, then the partial sums, in extended precision: equal terms would all round one way."""
@@ -57,15 +63,15 @@ def even_edges(bins: int) -> Array:
     return np.arange(count + 1) / count
 
 
-def cut(engine: Engine, edges: Array) -> Panels:
+def cut(engine: Engine, edges: Array, orders: tuple[int, ...] = ()) -> Panels:
     """Panels that end at the given fractions and at every knot, split until they are resolved."""
     edges = np.concatenate((edges, engine.knots))
     edges.sort()
     edges = np.concatenate((edges[:1], edges[1:][edges[1:] > edges[:-1]]))
     # The rows of a long table are short panels already, and need few nodes each.
-    orders = (16,) if len(edges) < 500 else (8, 16) if len(edges) < 50_000 else (4, 8, 16)
-    for order in orders:
-        panels = _sample(engine, gauss(order), edges)
+    usual = (16,) if len(edges) < 500 else (8, 16) if len(edges) < 50_000 else (4, 8, 16)
+    for order in orders or usual:
+        panels = on_edges(engine, gauss(order), edges)
         parts = _parts_needed(engine, panels)
         if parts.sum() < 2 * parts.size:
             break
@@ -86,7 +92,7 @@ def refine(engine: Engine, panels: Panels, parts: Array) -> Panels:
         parent = np.repeat(np.arange(len(counts)), counts)
         place_in_parent = np.arange(len(parent)) - (counts.cumsum() - counts)[parent]
         starts = panels.edges[parent] + (panels.widths / parts)[parent] * place_in_parent
-        panels = _sample(engine, panels.rule, np.append(starts, 1.0))
+        panels = on_edges(engine, panels.rule, np.append(starts, 1.0))
         parts = _parts_needed(engine, panels)
     return panels
 
@@ -102,7 +108,8 @@ def parts_for(panels: Panels, roughness: Array, noise: Array | float) -> Array:
     return np.where((excess > 1) & (panels.widths > 64 * EPSILON), parts, 1.0)
 
 
-def _sample(engine: Engine, rule: Rule, edges: Array) -> Panels:
+def on_edges(engine: Engine, rule: Rule, edges: Array) -> Panels:
+    """The engine on just these panels."""
     widths = edges[1:] - edges[:-1]
     nodes = edges[:-1, None] + widths[:, None] * rule.nodes
     if widths.min() < 1e-12:

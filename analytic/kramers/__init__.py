@@ -1,0 +1,1 @@
+"""The stationary state of a particle with a mass, from the Kramers equation."""
