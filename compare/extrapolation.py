@@ -46,21 +46,28 @@ class Runs:
         return self.runs[:2][-1].current.error / max(self.finest.current.error, 1e-300)
 
     def current(self) -> tuple[Estimate, float]:
-        """The current at dt → 0 with its statistical error, and the error of that extrapolation.
-
-        A weighted fit of J + c₁dt^p + c₂dt^q gives both. The second is a quarter of the first
-        term at the finest dt, with all of the second: at z ≈ 4, the interval holds even if the
-        whole correction is wrong.
-        """
+        """The current at dt → 0, and the error of that extrapolation."""
         if not self.current_measured:
             # Until walkers get across, the control variate only gives back the exact current.
             counted, run = self.finest.counted_current, self.finest
             one_turn = 1 / (run.time * run.walkers) if run.method == "direct" else 0.0
             return Estimate(counted.value, math.hypot(counted.error, one_turn)), 0.0
-        if len(self.runs) == 1:
-            return self.finest.current, 0.0
-        values = np.array([run.current.value for run in self.runs])
-        errors = np.array([run.current.error for run in self.runs])
+        return self._fit([run.current for run in self.runs])
+
+    def heat_in(self) -> tuple[Estimate, float]:
+        """The same for the heat taken in."""
+        return self._fit([run.heat_in or Estimate(math.nan, math.nan) for run in self.runs])
+
+    def _fit(self, found: list[Estimate]) -> tuple[Estimate, float]:
+        """The limit with its statistical error, and the error of the extrapolation.
+
+        A weighted fit of limit + c₁dt^p + c₂dt^q gives both. The second is a quarter of the first
+        term at the finest dt, with all of the second: at z ≈ 4, the interval holds even if the
+        whole correction is wrong.
+        """
+        if len(found) == 1:
+            return found[0], 0.0
+        values, errors = np.array([(each.value, each.error) for each in found]).T
         # A run whose noise is below the kernel's precision must not outweigh all the others.
         errors = np.hypot(errors, PRECISION * np.abs(values).max() + 1e-3 * errors.max() + 1e-300)
         steps = np.array([run.dt / self.finest.dt for run in self.runs])

@@ -34,7 +34,7 @@ def measure_quantity(
         raise InputError("Between walls there is no current to measure. Use a ring.")
     seed, threads = resolve_seed(seed), limits.thread_count(threads)
     sampler = make_sampler(
-        engine, method=method, scheme="euler", dt=None, bins=bins, seed=seed, threads=threads
+        engine, method=method, scheme=None, dt=None, bins=bins, seed=seed, threads=threads
     )
     found = None
     for runs in sampler.samples(TimeBudget(max_seconds)):

@@ -52,10 +52,29 @@ def _check_current(runs: Runs | None, solution: Solution, allowed: float, z: flo
     if runs is None:
         return Check(solution.current, None, None, Verdict.INCONCLUSIVE)
     estimate, step_error = runs.current()
-    error = math.hypot(estimate.error, step_error, PRECISION * solution.current_scale)
+    error = math.hypot(
+        estimate.error, step_error, max(PRECISION, solution.accuracy) * solution.current_scale
+    )
     verdict = judge(estimate.value - solution.current, error, allowed, z)
     verdict = verdict if runs.trusted else Verdict.INCONCLUSIVE
     return Check(solution.current, estimate.value, error, verdict, allowed, step_error)
+
+
+def _check_heat(runs: Runs | None, solution: Solution, allowed: float, z: float) -> Check:
+    if runs is None:
+        return Check(solution.heat_in, None, None, Verdict.INCONCLUSIVE)
+    estimate, step_error = runs.heat_in()
+    error = math.hypot(estimate.error, step_error, solution.accuracy * _heat_scale(solution))
+    verdict = judge(estimate.value - solution.heat_in, error, allowed, z)
+    verdict = verdict if runs.trusted else Verdict.INCONCLUSIVE
+    return Check(solution.heat_in, estimate.value, error, verdict, allowed, step_error)
+
+
+def _heat_scale(solution: Solution) -> float:
+    """The heat taken in, or where there is next to none, a tenth of k_B T in each diffusion time."""
+    engine = solution.engine
+    cold = engine.thermal_energy.minimum
+    return max(solution.heat_in, 0.1 * cold**2 / (solution.mean_friction * engine.length**2))
 
 
 def _check_density(runs: Runs | None, solution: Solution, allowed: float, z: float) -> Check:
@@ -78,6 +97,9 @@ JUDGED = {
         _check_current,
         Runs.noise_cut,
         applies=lambda engine: not engine.has_walls,
+    ),
+    "heat_in": Judged(
+        "heat", "tolerance", _heat_scale, _check_heat, applies=lambda engine: engine.mass > 0
     ),
     "density": Judged("P", "density_tolerance", lambda exact: 1.0, _check_density),
 }
@@ -110,7 +132,7 @@ def observe(runs: Runs, solution: Solution) -> dict[str, Observable]:
     binned = float(binned_entropy(exact, solution.engine.length / exact.size))
     error = math.hypot(entropy.error, step_error)
     found = {"shannon_entropy": Observable(solution.shannon_entropy, entropy.value, error, binned)}
-    if solution.engine.has_walls:
+    if solution.engine.has_walls or solution.engine.mass:
         return found
     diffusion = runs.finest.diffusion
     if runs.finest.method == "milestoning":  # which is precise enough to show the step's bias

@@ -34,7 +34,7 @@ CHECKS: dict[str, Callable[[str, Any], Any]] = {
     "walkers": partial(whole_number, least=limits.FEWEST_WALKERS, most=limits.MOST_WALKERS),
     "bins": partial(whole_number, least=1, most=limits.MOST_BINS),
     "method": partial(known_name, known=METHODS),
-    "scheme": lambda _name, value: scheme_name(value),
+    "scheme": _optional(lambda _name, value: scheme_name(value)),
     "simulate_as": _optional(lambda _name, value: conventions.parse(value)),
 }
 

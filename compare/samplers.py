@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cached_property
 from itertools import count
@@ -12,8 +12,8 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from analytic.overdamped.control_variate import log_scale_density, optimal_weight
 from analytic.overdamped.stationary import Solution, safe_exp, solve
+from compare.control_variates import ensemble_maker, scale_density
 from compare.extrapolation import Runs
 from compare.options import checked
 from compare.time_budget import TimeBudget, TimeUpError
@@ -22,7 +22,7 @@ from heatengine.engine import Engine
 from heatengine.errors import InputError
 from heatengine.shapes.curve import Array
 from sde.coefficients import Coefficients
-from sde.control_variate import ControlVariate, ScaleDensity
+from sde.control_variate import ScaleDensity
 from sde.methods import SCHEMES, coefficients_of
 from sde.sampling.blocks import Watcher
 from sde.sampling.direct import run as direct
@@ -53,7 +53,7 @@ class Sampler(ABC, Generic[Walkers]):
     def __init__(
         self, engine: Engine, scheme: str, steps: list[float], ratio: int, smallest_step: float
     ) -> None:
-        self.engine, self.steps = engine, steps
+        self.engine, self.scheme, self.steps = engine, scheme, steps
         self._orders, self._ratio = SCHEMES[scheme].bias_orders(engine), ratio
         self._smallest_step = smallest_step
         self._walkers: dict[float, Walkers] = {}
@@ -148,16 +148,12 @@ class DirectSampler(Sampler[Ensemble]):
         self.time = max(self.time, 2 * (self._burn_in + TALLY * finest), TALLY * steps[-1])
 
     def _new_walkers(self, dt: float) -> Ensemble:
-        options: dict[str, Any] = self._options | {"seed": derive_seed(self._options["seed"], dt)}
-        weight = None if self.engine.has_walls else ControlVariate(*optimal_weight(self.engine))
-        return Ensemble(
-            self._coefficients,
-            dt=dt,
-            walkers=WALKERS,
-            window=self._burn_in,
-            weight=weight,
-            **options,
-        )
+        options = self._options | {"seed": derive_seed(self._options["seed"], dt)}
+        return self._make(dt=dt, walkers=WALKERS, window=self._burn_in, **options)
+
+    @cached_property
+    def _make(self) -> Callable[..., Ensemble]:
+        return ensemble_maker(self.engine, self._coefficients, weighted=True)
 
     def steps_left(self) -> float:
         total = 0.0
@@ -178,6 +174,10 @@ class DirectSampler(Sampler[Ensemble]):
         """
         if self.engine.has_walls:
             return 0.0
+        if self.engine.mass:
+            return sum(
+                ENOUGH_CROSSINGS / max(solution.current_scale, 1e-300) / dt for dt in self.steps
+            )
         log_rate = np.logaddexp(0, -solution.affinity) - solution.log_resistance
         time = ENOUGH_CROSSINGS * solution.mean_friction * safe_exp(-log_rate)
         return sum((time + WALKERS * self._burn_in) / dt for dt in self.steps)
@@ -220,7 +220,7 @@ class MilestoningSampler(Sampler[Windows]):
 
     @cached_property
     def _scale(self) -> ScaleDensity:
-        return ScaleDensity(*log_scale_density(self.engine))
+        return scale_density(self.engine)
 
     def _new_walkers(self, dt: float) -> Windows:
         options = self._options | {"seed": derive_seed(self._options["seed"], dt)}
@@ -257,6 +257,11 @@ def choose_method(method: str, engine: Engine, coefficients: Coefficients, direc
     `direct` says that other options were given that suit direct sampling, which settles "auto".
     """
     method, scheme = checked(method=method)["method"], SCHEMES[coefficients.scheme]
+    if method == "milestoning" and engine.mass:
+        raise InputError(
+            "Milestoning needs a walker that forgets its past at each milestone, and one with a "
+            "mass keeps its velocity. Use --method direct, or set mass = 0."
+        )
     if method not in ("auto", *scheme.methods):
         raise InputError(
             f"The {scheme.name} scheme cannot be used with {method}. Use the euler scheme, or "
@@ -280,7 +285,7 @@ def make_sampler(
     engine: Engine,
     *,
     method: str,
-    scheme: str,
+    scheme: str | None,
     dt: float | None,
     bins: int,
     seed: int,

@@ -1,13 +1,12 @@
 """`simulate`: one run at one time step, with the control variate that theory suggests."""
 
-from analytic.overdamped.control_variate import log_scale_density, optimal_weight
+from compare.control_variates import ensemble_maker, scale_density
 from compare.options import checked
 from compare.samplers import choose_method
 from heatengine.defaults import BINS, WALKERS
 from heatengine.engine import Engine, require_engine
 from heatengine.errors import InputError
 from heatengine.results import Progress
-from sde.control_variate import ControlVariate, ScaleDensity
 from sde.limits import thread_count
 from sde.methods import coefficients_of
 from sde.sampling.direct import run as direct
@@ -26,7 +25,7 @@ def simulate(
     time: float | None = None,
     burn_in: float | None = None,
     bins: int = BINS,
-    scheme: str = "euler",
+    scheme: str | None = None,
     control_variate: bool | None = None,
     seed: int | None = None,
     threads: int | None = None,
@@ -48,6 +47,7 @@ def simulate(
         burn_in: The time dropped at the start, in direct sampling. By default it is that long once.
         bins: The number of equal bins in the density.
         scheme: "euler", which is right at temperature jumps, or "plain" (also "euler-maruyama").
+            By default it is "euler", or with a mass "baoab", which is the only choice there.
         control_variate: Whether to narrow the error of the current with a weight from the exact
             solution, which leaves its mean as it is. By default only milestoning does.
         seed: Repeats a run. By default one is drawn, and kept in the result.
@@ -64,18 +64,18 @@ def simulate(
     timed = [name for name, value in times.items() if value is not None]
     suits_direct = bool(timed) or dt is not None or walkers < FEWEST_WALKERS
     if choose_method(method, engine, coefficients, suits_direct) == "direct":
-        if control_variate and engine.has_walls:
+        if control_variate and engine.has_walls and not engine.mass:
             raise InputError(
                 "The control variate of direct sampling narrows only the current, and between "
                 "walls there is none. Leave it out, or use --method milestoning."
             )
-        weight = ControlVariate(*optimal_weight(engine)) if control_variate else None
-        return direct.simulate(engine, coefficients, weight=weight, **times, **options)
+        make = ensemble_maker(engine, coefficients, bool(control_variate))
+        return direct.simulate(engine, coefficients, make_ensemble=make, **times, **options)
     if timed:
         raise InputError(
             f"{timed[0]} has no meaning in milestoning, where each walker stops as it leaves its "
             "window. Leave it out and set the number of walkers, or use --method direct."
         )
     weighted = control_variate is None or control_variate
-    scale = ScaleDensity(*log_scale_density(engine)) if weighted else None
+    scale = scale_density(engine) if weighted else None
     return milestoning.simulate(engine, coefficients, scale=scale, **options)

@@ -16,6 +16,8 @@ from heatengine.engine import Engine
 from heatengine.shapes.curve import Array, Curve
 
 FINEST_CELLS = 2**16
+SMALLEST_MOVE = 2e-5
+"""In periods. A smaller move is too close to the rounding of a float32 position."""
 
 _MESH_INTERVALS = 8192
 _MESH_LOG_STEP = 2e-3
@@ -55,10 +57,6 @@ class Coefficients:
 
     def between_walls(self) -> Coefficients:
         """A walker that bounces off two walls is one on a ring of twice the length, folded."""
-
-        def doubled(values: Array) -> Array:
-            return np.concatenate((values, 2 * values[-1] - values[-2::-1])) / 2
-
         return replace(
             self,
             fractions=doubled(self.fractions),
@@ -112,6 +110,29 @@ class Coefficients:
         where = np.interp((cell + 0.5) / FINEST_CELLS, self.places, self.fractions)
         return float(steepness[cell]), float(self.folded(where)), float(variance.max())
 
+    def ceilings(self, limits: StepLimits) -> dict[str, float]:
+        """Each bound on dt, by its reason."""
+        apart, ring, push = limits
+        steepness, where, variance = self.extremes
+        ceilings = {"one step would reach round the ring": ring**-2 / variance}
+        if steepness > 0:
+            ceilings[f"the landscape is too steep at x/L = {where:.4g}"] = push**2 / steepness
+        if self.jumps.size > 1:
+            gaps = self.gaps
+            first = self.folded(self.fraction_of(self.jumps))[gaps.argmin()]
+            reason = f"one step would meet two jumps near x/L = {first:.4g}"
+            ceilings[reason] = (float(gaps.min()) / apart) ** 2 / variance
+        return ceilings
+
+    @property
+    def smallest_step(self) -> float:
+        return SMALLEST_MOVE**2 / self.extremes[2]
+
+    @property
+    def velocity_memory(self) -> float:
+        """The time m/γ."""
+        return 0.0
+
 
 class Mesh:
     """The engine over short intervals of x/L, from which a scheme sums its coefficients."""
@@ -135,6 +156,11 @@ class Mesh:
         """Simpson's mean over each interval of T and γ to those powers."""
         start, middle, end = self.temperature**temperature_power * self.friction**friction_power
         return (start + 4 * middle + end) / 6
+
+
+def doubled(rising: Array) -> Array:
+    """A running integral over the space between two walls, continued over its mirror image."""
+    return np.concatenate((rising, 2 * rising[-1] - rising[-2::-1])) / 2
 
 
 def running(parts: Array) -> Array:

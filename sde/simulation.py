@@ -7,6 +7,7 @@ from typing import Any
 from heatengine.engine import Engine
 from heatengine.results import Result, Summary, TextTable
 from sde.estimate import Estimate
+from sde.heat import heat_of_current
 from sde.histogram import Histogram
 
 ENOUGH_CROSSINGS = 500
@@ -52,6 +53,8 @@ class Simulation(Result, kind="simulation"):
         method: "direct" or "milestoning".
         milestones: With milestoning, their number.
         smallest_dt: With milestoning, the time step of the narrowest window.
+        heat_in: The heat taken from the baths per time, or None if it could not be measured.
+            Without a mass it is the current times the heat of one turn.
     """
 
     engine: Engine
@@ -75,12 +78,15 @@ class Simulation(Result, kind="simulation"):
     method: str = "direct"
     milestones: int | None = None
     smallest_dt: float | None = None
+    heat_in: Estimate | None = None
 
     def __post_init__(self) -> None:
         if self.engine.has_walls:  # the walkers went round a mirrored ring, which is only a device
             nothing = Estimate(math.nan, math.nan)
             vars(self).update(dict.fromkeys(("current", "counted_current", "diffusion"), nothing))
             vars(self).update(current_measured=False)
+        elif not self.engine.mass:
+            vars(self).update(heat_in=heat_of_current(self.engine, self.current))
 
     def to_dict(self) -> dict[str, Any]:
         settings = ("scheme", "dt", "walkers", "time", "burn_in", "walker_steps", "seconds", "seed")
@@ -90,6 +96,7 @@ class Simulation(Result, kind="simulation"):
             "current": self.current.to_dict(),
             "counted_current": self.counted_current.to_dict(),
             "diffusion": self.diffusion.to_dict(),
+            "heat_in": self.heat_in and self.heat_in.to_dict(),
             "density": self.density.to_dict(),
             "crossings": self.crossings,
             "audits": {name: audit.to_dict() for name, audit in self.audits.items()},
@@ -126,14 +133,16 @@ class Simulation(Result, kind="simulation"):
         return Summary(self.engine.describe(), [table], notes)
 
     def _rows(self) -> list[tuple[str, str]]:
+        shown = str if self.engine.mass else self.shown
+        heat = [("heat in", shown(self.heat_in))] if self.heat_in else []
         if self.engine.has_walls:
-            return [("Shannon entropy of the histogram", str(self.density.entropy()))]
+            return [("Shannon entropy of the histogram", str(self.density.entropy())), *heat]
         direct, rows = self.method == "direct", [("current", self.shown(self.current))]
         if self.audits:
             counted = "turns" if direct else "exits"
             rows.append((f"current by counting {counted}", self.shown(self.counted_current)))
         rows.append(("effective diffusion", self.shown(self.diffusion)))
-        return rows + [("crossings", f"{self.crossings:,}")] * direct
+        return rows + heat + [("crossings", f"{self.crossings:,}")] * direct
 
     def shown(self, estimate: Estimate) -> str:
         """A rate of transport as text, unless it is only noise.

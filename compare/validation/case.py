@@ -21,7 +21,7 @@ class Settings:
     tolerance: float
     density_tolerance: float
     max_seconds: float
-    scheme: str
+    scheme: str | None
     dt: float | None
     bins: int
     simulate_as: float | None

@@ -90,11 +90,12 @@ class Validation(Result, kind="validation"):
             listed = ", ".join(f"{dt:.2g}" for dt in steps)
             listed = listed if len(steps) < 6 else f"{steps[0]:.2g} to {steps[-1]:.2g}"
             extrapolated = not self.terms.dt and any(case.current_measured for case in cases)
+            schemes = " or ".join(dict.fromkeys(runs.finest.scheme for runs in found))
             way = "Direct sampling" if method == "direct" else "Milestoning"
             if len(cases) < len(self.cases):
                 way += f" ({'; '.join(case.engine.label for case in cases)})"
             notes.append(
-                f"{way} with the {self.terms.scheme} scheme, at dt = {listed}"
+                f"{way} with the {schemes} scheme, at dt = {listed}"
                 f"{'' if method == 'direct' else ' in the widest window'}. "
                 f"{'The current is extrapolated to dt = 0. ' * extrapolated}"
                 f"{CONTROL_VARIATE * any(runs.finest.audits for runs in found)}".rstrip()

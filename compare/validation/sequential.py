@@ -14,7 +14,9 @@ from compare.time_budget import TimeBudget
 from compare.validation import wording
 from compare.validation.case import Case, Settings
 from heatengine.engine import Engine
+from heatengine.errors import InputError
 from heatengine.results import Progress
+from sde.methods import SCHEMES
 from sde.sampling.blocks import GROUPS
 from sde.simulation import ENOUGH_CROSSINGS, SMALLEST_CURRENT
 
@@ -26,6 +28,11 @@ class SequentialTest:
         self.engine, self.settings = engine, settings
         simulated = engine
         if settings.simulate_as is not None:
+            if engine.mass:
+                raise InputError(
+                    "--simulate-as would change nothing, because no convention has any effect on a "
+                    "particle with a mass. Leave it out, or compare them with `conventions`."
+                )
             simulated = engine.frozen().in_convention(settings.simulate_as)
         self._judged = {name: one for name, one in JUDGED.items() if one.applies(engine)}
         self._solution = solve(engine, bins=settings.bins)
@@ -54,6 +61,7 @@ class SequentialTest:
         verdict = _verdict(checks)
         notes = [self._remedy(checks)] if verdict is Verdict.INCONCLUSIVE else []
         notes += wording.findings(checks, self._solution, self.settings, self._sampler.engine)
+        notes += SCHEMES[self._sampler.scheme].blind_spot(self._sampler.engine)
         return Case(
             engine=self.engine,
             verdict=verdict,
@@ -105,7 +113,7 @@ class SequentialTest:
         if on_ring and isinstance(sampler, DirectSampler) and not (runs and runs.current_measured):
             wait = budget.seconds_for(sampler.steps_to_cross(self._solution))
             if runs or wait > budget.seconds_to_goal():
-                return wording.few_crossings(wait, budget.seconds, self.settings)
+                return wording.few_crossings(wait, budget.seconds, self.settings, self.engine)
         if runs is None:
             return wording.no_first_sample(budget.seconds_to_goal())
         return wording.RARE_EXITS if runs.finest.settled else wording.UNSETTLED

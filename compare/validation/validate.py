@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from compare.observables import JUDGED
 from compare.options import checked
@@ -17,6 +18,7 @@ from heatengine.engine import Engine
 from heatengine.errors import InputError, Interrupted
 from heatengine.results import Progress
 from sde import limits
+from sde.methods import schemes_for
 from sde.seeds import derive_seed, resolve_seed
 
 PROFILES = ("piecewise", "linear", "exponential")
@@ -55,7 +57,7 @@ def validate(
     density_tolerance: float = DENSITY_TOLERANCE,
     max_seconds: float = MAX_SECONDS,
     method: str = "auto",
-    scheme: str = "euler",
+    scheme: str | None = None,
     dt: float | None = None,
     simulate_as: str | float | None = None,
     bins: int = BINS,
@@ -72,11 +74,13 @@ def validate(
         engine: An engine or several. By default, the three standard profiles in the three named
             conventions.
         tolerance: The difference allowed in the current, as a share of max(|J|, 0.1/γR).
+            With a mass, the heat taken in is held to the same share.
         density_tolerance: The total-variation distance allowed between the two densities.
         max_seconds: The time for each engine, after which it is inconclusive.
         method: "direct", "milestoning", or "auto" for the one that is predicted to finish sooner.
             With a `dt`, "auto" is "direct".
         scheme: "euler", which is right at temperature jumps, or "plain" (also "euler-maruyama").
+            By default it is "euler", or with a mass "baoab", which is the only choice there.
         dt: One time step, to be judged with its bias. With milestoning it is that of the widest
             window. By default the bias is measured at several steps, and removed.
         simulate_as: A convention to simulate in, other than the one that is judged against.
@@ -105,7 +109,8 @@ def validate(
         **checked(tolerance=tolerance, density_tolerance=density_tolerance, dt=dt),
         **checked(max_seconds=max_seconds, method=method, scheme=scheme, simulate_as=simulate_as),
         bins=whole_number("bins", bins, 2, limits.MOST_BINS),
-        checks=len(JUDGED) * len(engines) * whole_number("family", family, 1, 10**9),
+        checks=sum(one.applies(e) for one in JUDGED.values() for e in engines)
+        * whole_number("family", family, 1, 10**9),
     )
     seed, threads = resolve_seed(seed), limits.thread_count(threads)
     # All are set up first, so that a bad request is refused before any time is spent.
@@ -120,7 +125,8 @@ def validate(
 
     def result(*unknown: Verdict) -> Validation:
         verdict = combine([*(case.verdict for case in cases), *unknown])
-        return Validation(verdict, tuple(cases), terms, time.perf_counter() - began, seed)
+        used = replace(terms, scheme=terms.scheme or schemes_for(engines[0])[0])
+        return Validation(verdict, tuple(cases), used, time.perf_counter() - began, seed)
 
     try:
         while waiting:

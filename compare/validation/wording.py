@@ -18,6 +18,7 @@ _DAY = 86_400
 _AUDIT_FAULTS = {
     "turns": "The plain count of turns or exits contradicts the control variate",
     "times": "The counted exit times contradict the control variate",
+    "heats": "The plain sum of the heat contradicts the control variate",
     "noise": "The random numbers have the wrong variance",
     "mirror": "Walkers cross the jumps with the wrong odds",
     "overshoot": "Walkers that touch the end of a window within a step are missed",
@@ -42,7 +43,6 @@ def findings(
         )
     if "current" in checks and checks["current"].verdict is Verdict.AGREE:
         notes += _near_stall(solution, settings.tolerance)
-    notes += SCHEMES[settings.scheme].blind_spot(simulated)
     if settings.dt is not None and any(c.verdict is not Verdict.AGREE for c in checks.values()):
         notes.append(
             f"The run at dt = {settings.dt:g} is judged as it is, with the bias of that step. "
@@ -89,7 +89,7 @@ def no_first_sample(seconds: float) -> str:
     )
 
 
-def few_crossings(wait: float, spent: float, settings: Settings) -> str:
+def few_crossings(wait: float, spent: float, settings: Settings, engine: Engine) -> str:
     """`wait` is the seconds in which direct sampling would see enough crossings."""
     # Runs double in length, and one that stops just short of enough is run again as long.
     patience = (
@@ -98,10 +98,12 @@ def few_crossings(wait: float, spent: float, settings: Settings) -> str:
         else "No practical run of direct sampling would do"
     )
     remedy = "Milestoning needs no crossings: use --method milestoning"
-    if "milestoning" not in SCHEMES[settings.scheme].methods:
+    if "milestoning" not in SCHEMES[settings.scheme or "euler"].methods:
         remedy += " with the euler scheme"
     if settings.dt is not None:
         remedy += ", without --dt"
+    if engine.mass:
+        remedy = "A lower barrier would be quicker, and so would mass = 0, which allows milestoning"
     return (
         f"The current is not measured until walkers have crossed the barrier and gone round "
         f"{ENOUGH_CROSSINGS} times. {patience}. {remedy}."
@@ -115,5 +117,7 @@ def wide_errors(checks: dict[str, Check], solution: Solution, z: float) -> str:
         check, flag = checks[name], judged.option.replace("_", "-")
         if check.verdict is Verdict.INCONCLUSIVE and check.value is not None and check.error:
             reach = (abs(check.value - check.exact) + z * check.error) / judged.unit(solution)
-            remedies.append(f"The {name} is shown to be within --{flag} {1.05 * reach:.2g}.")
+            remedies.append(
+                f"The {in_words(name)} is shown to be within --{flag} {1.05 * reach:.2g}."
+            )
     return " ".join([*remedies, "Accept that, or raise --max-seconds for a smaller error."])

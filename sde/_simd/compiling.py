@@ -12,7 +12,7 @@ from numba.core.caching import FunctionCache
 SOURCES = hashlib.sha256(
     b"".join(
         path.read_bytes()
-        for pattern in ("_simd/*.py", "sampling/step.py", "sampling/*/layout.py")
+        for pattern in ("_simd/*.py", "sampling/step.py", "sampling/*/layout.py", "*/*/records.py")
         for path in sorted(Path(__file__).parents[1].glob(pattern))
     )
 ).hexdigest()

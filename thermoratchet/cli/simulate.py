@@ -35,7 +35,7 @@ class Options:
         float | None, Option(metavar="SPAN", help=f"Time discarded at the start. {_CHOSEN}")
     ] = None
     bins: Bins = BINS
-    scheme: Scheme = "euler"
+    scheme: Scheme = None
     control_variate: Annotated[
         bool | None,
         Option(

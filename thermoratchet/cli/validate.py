@@ -31,7 +31,7 @@ class Options:
             "works at any barrier. auto: the quicker, or direct with --dt.",
         ),
     ] = "auto"
-    scheme: Scheme = "euler"
+    scheme: Scheme = None
     dt: Annotated[
         float | None,
         Option(metavar="STEP", help="Judge this time step, bias and all. Default: chosen for you."),

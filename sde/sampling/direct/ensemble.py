@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import time
 from concurrent.futures import ThreadPoolExecutor
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +17,7 @@ from sde.sampling.blocks import GROUPS, SLICE, Watcher
 from sde.sampling.direct import tables
 from sde.sampling.direct.layout import LANES, TALLY, seeded_blocks
 
-_SUMS = ("turns", "control", "noise", "mirror")
+_SUMS = ("turns", "control", "noise", "mirror", "heat", "heat_control")
 _RECORDS = ("crossings", "last_move", "first_move", "squares", "products", "step")
 
 
@@ -44,11 +45,10 @@ class Ensemble:
         # Numba takes a while to import, and a refusal should not wait.
         from sde.sampling.direct import kernel
 
-        self._advance = kernel.advance
         self.coefficients, self.dt, self.walkers, self.weight = coefficients, dt, walkers, weight
         self.seed = seed
         self.window_steps = TALLY * math.ceil(min(window / dt, 2**60) / TALLY)
-        self.tables = tables.build_tables(coefficients, dt, bins, weight)
+        self._prepare(bins)
         self.walker_steps = 0
         self.seconds = 0.0
         self.burn_in = 0.0
@@ -59,13 +59,38 @@ class Ensemble:
         fractions = random.random((self.blocks.size, LANES))
         if start is not None:
             fractions.flat[:walkers] = start / 2 if coefficients.walls else start
-        self.blocks["position"] = coefficients.place_of(fractions)
-        self.blocks["cell"] = self.blocks["position"] * (self.tables.cells.size - 1)
+        self._place(fractions, random)
         self._shares = np.array_split(self.blocks, min(threads, self.blocks.size))
         self._counts = np.zeros((len(self._shares), self.tables.slot_bins.size, GROUPS), np.int64)
         self._clear()
         self.measuring = False
         self._move_share(0, 0)  # compiles or loads the kernel, off the clock
+
+    def _prepare(self, bins: int) -> None:
+        """Choose the kernel, and build the tables that it reads."""
+        from sde.sampling.direct import kernel
+
+        self.tables = table = tables.build_tables(self.coefficients, self.dt, bins, self.weight)
+        self._advance = kernel.advance
+        self._lookups: tuple[Any, ...] = table.cells, table.details, table.zones, table.reach
+
+    def _place(self, fractions: Array, random: np.random.Generator) -> None:
+        self.blocks["position"] = self.coefficients.place_of(fractions)
+        self.blocks["cell"] = self.blocks["position"] * (self.tables.cells.size - 1)
+
+    @property
+    def weighted(self) -> bool:
+        """Whether there is a control variate."""
+        return self.weight is not None
+
+    def weight_now(self) -> Array:
+        """A row with each walker's u, or with its plain turns where there is no weight."""
+        turns = self.field("turns") + self.field("position")
+        return (self.weight.along(self.coefficients, turns) if self.weight else turns)[None]
+
+    def heat_in(self, weighted: bool = True) -> Array | None:
+        """Each walker's heat per time. Without a mass that follows from the current instead."""
+        return None
 
     @property
     def steps(self) -> int:
@@ -112,6 +137,7 @@ class Ensemble:
         self.blocks["anchor"] = self.blocks["window_start"] = self.blocks["position"]
         self._counts[:] = 0
         self.start = self.field("position")
+        self.start_weight = self.weight_now()
         self.early_counts = self.counts()
 
     def _walk_to(self, until: int, watcher: Watcher) -> None:
@@ -141,7 +167,7 @@ class Ensemble:
             self._shares[share],
             until,
             self.window_steps,
-            (table.cells, table.details, table.zones, table.reach),
+            self._lookups,
             table.first_bin,
             table.upper_edges,
             self._counts[share],

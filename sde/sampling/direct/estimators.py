@@ -28,22 +28,13 @@ def histogram(ensemble: Ensemble, engine: Engine) -> Histogram:
     return Histogram(edges, probability, error, probability + deviations)
 
 
-def _ends(ensemble: Ensemble) -> Array:
-    return ensemble.field("turns") + ensemble.field("position")
-
-
 def _counted_turns(ensemble: Ensemble) -> Array:
-    return _ends(ensemble) - ensemble.start
+    return ensemble.field("turns") + ensemble.field("position") - ensemble.start
 
 
 def _weighted_turns(ensemble: Ensemble) -> Array:
     """u(end) − u(start) − ΣM for each walker, or its plain turns where there is no weight."""
-    if ensemble.weight is None:
-        return _counted_turns(ensemble)
-    end, start = (
-        ensemble.weight.along(ensemble.coefficients, y) for y in (_ends(ensemble), ensemble.start)
-    )
-    return end - start - ensemble.field("control")
+    return ensemble.weight_now()[0] - ensemble.start_weight[0] - ensemble.field("control")
 
 
 def counted_current(ensemble: Ensemble) -> Estimate:
@@ -83,8 +74,9 @@ def audits(ensemble: Ensemble) -> dict[str, Estimate]:
 
     `turns` is the plain count of turns less the weighted one, per time. `noise` is the variance of
     the normals, less 1. `mirror` is the net push at the jumps beyond what θ calls for, per time.
+    With a mass, `heats` is the plain heat per time less the weighted one.
     """
-    if ensemble.weight is None:
+    if not ensemble.weighted:
         return {}
     time = ensemble.steps * ensemble.dt
     noise = Estimate.mean_of(ensemble.field("noise") / ensemble.steps)
@@ -92,6 +84,11 @@ def audits(ensemble: Ensemble) -> dict[str, Estimate]:
         "turns": Estimate.mean_of((_counted_turns(ensemble) - _weighted_turns(ensemble)) / time),
         "noise": Estimate(noise.value, math.hypot(noise.error, PRECISION)),
     }
+    if ensemble.coefficients.walls:
+        del found["turns"]
+    counted, weighted = ensemble.heat_in(weighted=False), ensemble.heat_in()
+    if counted is not None and weighted is not None and counted.any():
+        found["heats"] = Estimate.mean_of(counted - weighted)
     cells = ensemble.tables.cells
     # Where a step can span two jumps, the rule itself is approximate.
     if ensemble.tables.reach and not ensemble.tables.crowded:

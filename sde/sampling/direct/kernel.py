@@ -9,7 +9,6 @@ from sde._simd.compiling import SOURCES, compiled
 from sde._simd.lanes import (
     WIDTH,
     add,
-    floor,
     inlined,
     load,
     look_up,
@@ -20,8 +19,9 @@ from sde._simd.lanes import (
     where,
 )
 from sde._simd.noise import refill
-from sde.sampling.blocks import GROUPS, STRIDE
+from sde.sampling.blocks import STRIDE
 from sde.sampling.direct.layout import LANES, PAIRS, TALLY, Zones, seeded_blocks
+from sde.sampling.direct.records import close_window, sample, tally, wrap
 from sde.sampling.step import fair_kick, kappa, mirrored
 
 Array = NDArray[Any]
@@ -76,11 +76,7 @@ def _move(block: Block, i: int, tables: Tables, jumps: bool, detailed: bool, zon
         add(block.new_noise, i, excess)
         add(block.new_mirror, i, skew * (kick - spread * normal))
     # One addition: on its own, a small constant drift would round the same way every step.
-    position = position + move
-    turns = floor(position)
-    position = position - turns
-    add(block.new_turns, i, turns)
-    store(block.position, i, position)
+    position = wrap(block, i, position + move)
     if not zoned:
         store(block.cell, i, truncate(position * (cells.size - 1)))
 
@@ -93,50 +89,6 @@ def _step(block: Block, tables: Tables, jumps: bool, detailed: bool, zoned: bool
     for i in range(0, LANES, WIDTH):
         _move(block, i, tables, jumps, detailed, zoned)
     refill(block, PAIRS, jumps)
-
-
-@inlined
-def _sample(block: Block, first_bin: Array, upper_edges: Array, counts: Array) -> None:
-    for i in range(0, LANES, WIDTH):
-        store(block.cell, i, truncate(load(block.position, i) * (first_bin.size - 1)))
-    # Unsigned indices spare Numba's check for negative ones.
-    for i in range(np.uint64(block.walkers)):
-        slot = np.uint64(first_bin[np.uint32(block.cell[i])])
-        while block.position[i] >= upper_edges[slot]:
-            slot += np.uint64(1)
-        counts[slot, i % np.uint64(GROUPS)] += 1
-
-
-@inlined
-def _transfer(recent: Array, totals: Array) -> None:
-    for i in range(LANES):
-        totals[i] += recent[i]
-        recent[i] = 0
-
-
-@inlined
-def _tally(block: Block, detailed: bool) -> None:
-    _transfer(block.new_turns, block.turns)
-    if detailed:
-        _transfer(block.new_control, block.control)
-        _transfer(block.new_noise, block.noise)
-        _transfer(block.new_mirror, block.mirror)
-    for i in range(LANES):
-        crossed = np.trunc(block.turns[i] + block.position[i] - block.anchor[i])
-        block.anchor[i] += crossed
-        block.crossings[i] += abs(crossed)
-
-
-@inlined
-def _close_window(block: Block, first: bool) -> None:
-    for i in range(LANES):
-        move = block.turns[i] + block.position[i] - block.window_start[i]
-        block.squares[i] += move * move
-        block.products[i] += move * block.last_move[i]
-        block.window_start[i] += move
-        block.last_move[i] = move
-        if first:
-            block.first_move[i] = move
 
 
 def _entry_points(sources: str) -> tuple[Any, Any]:
@@ -155,7 +107,7 @@ def _entry_points(sources: str) -> tuple[Any, Any]:
         for block in blocks:
             while block.step < until:
                 if block.step % STRIDE == 0:
-                    _sample(block, first_bin, upper_edges, counts)
+                    sample(block, first_bin, upper_edges, counts)
                 # Constant flags give each kind of run a loop with nothing to spare.
                 if details.size:
                     _step(block, tables, jumps=True, detailed=True, zoned=False)
@@ -167,9 +119,9 @@ def _entry_points(sources: str) -> tuple[Any, Any]:
                     _step(block, tables, jumps=True, detailed=False, zoned=False)
                 block.step += 1
                 if block.step % TALLY == 0:
-                    _tally(block, details.size > 0)
+                    tally(block, details.size > 0)
                     if block.step % window == 0:
-                        _close_window(block, block.step == window)
+                        close_window(block, block.step == window)
 
     def draw(blocks: Array, times: int, jumps: bool) -> None:
         """Refill each block's noise, `times` over, without moving anyone."""

@@ -65,6 +65,13 @@ BLOCK = np.dtype(
         ("first_move", "f8", LANES),
         ("squares", "f8", LANES),  # ΣΔ(k)²
         ("products", "f8", LANES),  # ΣΔ(k)Δ(k + 1)
+        # Only with a mass.
+        ("velocity", "f4", LANES),
+        ("phase_cell", "i4", LANES),
+        ("new_heat", "f4", LANES),
+        ("new_heat_control", "f4", LANES),
+        ("heat", "f8", LANES),
+        ("heat_control", "f8", LANES),
         ("step", "i8"),
         ("walkers", "i8"),  # the last block may have idle lanes
         ("unused", "i8", 6),

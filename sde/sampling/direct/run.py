@@ -1,11 +1,12 @@
 """One run of direct sampling, at one dt."""
 
+from collections.abc import Callable
+
 from heatengine.engine import Engine
 from heatengine.errors import InputError, Interrupted
 from heatengine.results import Progress
 from sde import limits
 from sde.coefficients import Coefficients
-from sde.control_variate import ControlVariate
 from sde.methods import SCHEMES
 from sde.sampling.direct import estimators, timescales
 from sde.sampling.direct.ensemble import Ensemble
@@ -31,9 +32,13 @@ def result_of(engine: Engine, ensemble: Ensemble, notes: tuple[str, ...] = ()) -
             "The diffusion is a short-time value. For the long-time one, use a time above "
             f"{2 * ensemble.window_steps * ensemble.dt:.3g}.",
         )
+    current, heats = estimators.current(ensemble), ensemble.heat_in()
+    if heats is None and engine.mass:
+        notes += ("The heat was not measured, since the exact solver cannot say where it enters.",)
     return Simulation(
         engine=engine,
-        current=estimators.current(ensemble),
+        current=current,
+        heat_in=None if heats is None else Estimate.mean_of(heats),
         counted_current=estimators.counted_current(ensemble),
         diffusion=estimators.diffusion(ensemble, engine.length),
         density=estimators.histogram(ensemble, engine),
@@ -62,7 +67,7 @@ def simulate(
     time: float | None,
     burn_in: float | None,
     bins: int,
-    weight: ControlVariate | None,
+    make_ensemble: Callable[..., Ensemble],
     seed: int,
     threads: int,
     progress: Progress | None,
@@ -78,13 +83,11 @@ def simulate(
             f"Walkers need a time of about {mixing:.2g} to forget their start, and the burn-in was "
             "shorter. The result may not be stationary.",
         )
-    ensemble = Ensemble(
-        coefficients,
+    ensemble = make_ensemble(
         dt=dt,
         walkers=walkers,
         bins=bins,
         window=mixing,
-        weight=weight,
         seed=seed,
         threads=threads,
     )

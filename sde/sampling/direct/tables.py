@@ -62,13 +62,16 @@ def build_tables(
     elif not crowded:
         details = details[:0]
 
+    zones = _zones(coefficients, dt)
+    return Tables(cells, details, zones, reach, crowded, *bin_tables(coefficients, bins, count))
+
+
+def bin_tables(coefficients: Coefficients, bins: int, cells: int) -> tuple[Any, Any, Any]:
+    """The last three of `Tables`, for that many cells."""
     edges, slot_bins = coefficients.bin_edges(bins)
-    upper_edges = edges[1:].astype(np.float32)
-    upper_edges[-1] = np.inf
-    first_bin = np.searchsorted(upper_edges, rows / count, side="right").astype(np.uint16)
-    return Tables(
-        cells, details, _zones(coefficients, dt), reach, crowded, first_bin, upper_edges, slot_bins
-    )
+    upper_edges = np.append(edges[1:-1], np.inf).astype(np.float32)
+    starts = np.minimum(np.arange(cells + 1), cells - 1) / cells
+    return upper_edges.searchsorted(starts, "right").astype(np.uint16), upper_edges, slot_bins
 
 
 def _zones(coefficients: Coefficients, dt: float) -> Zones:

@@ -7,30 +7,12 @@ import numpy as np
 from heatengine.errors import InputError
 from sde.coefficients import Coefficients, StepLimits
 
-SMALLEST_SPREAD = 2e-5
-"""In periods. A smaller move is too close to the rounding of a float32 position."""
-
 _CHAIN_CELLS = 128
 _FORGOTTEN = 1e-4
 
 
-def _ceilings(coefficients: Coefficients, limits: StepLimits) -> dict[str, float]:
-    """Each bound on dt, by its reason."""
-    apart, ring, push = limits
-    steepness, where, variance = coefficients.extremes
-    ceilings = {"one step would reach round the ring": ring**-2 / variance}
-    if steepness > 0:
-        ceilings[f"the landscape is too steep at x/L = {where:.4g}"] = push**2 / steepness
-    if coefficients.jumps.size > 1:
-        gaps = coefficients.gaps
-        first = coefficients.folded(coefficients.fraction_of(coefficients.jumps))[gaps.argmin()]
-        reason = f"one step would meet two jumps near x/L = {first:.4g}"
-        ceilings[reason] = (float(gaps.min()) / apart) ** 2 / variance
-    return ceilings
-
-
 def _hard_ceiling(coefficients: Coefficients) -> tuple[str, float]:
-    return min(_ceilings(coefficients, coefficients.limits).items(), key=lambda item: item[1])
+    return min(coefficients.ceilings(coefficients.limits).items(), key=lambda item: item[1])
 
 
 def largest_step(coefficients: Coefficients) -> float:
@@ -40,12 +22,12 @@ def largest_step(coefficients: Coefficients) -> float:
 
 def smallest_step(coefficients: Coefficients) -> float:
     """The smallest dt that float32 positions resolve."""
-    return SMALLEST_SPREAD**2 / coefficients.extremes[2]
+    return coefficients.smallest_step
 
 
 def regular_step(coefficients: Coefficients) -> float:
     """The largest dt at which the bias still follows its series in dt."""
-    return min(_ceilings(coefficients, StepLimits(4, 12, 0.5)).values())
+    return min(coefficients.ceilings(StepLimits(4, 12, 0.5)).values())
 
 
 def default_step(coefficients: Coefficients) -> float:
@@ -53,7 +35,7 @@ def default_step(coefficients: Coefficients) -> float:
 
     Where two close jumps set that end, 4 times is enough: they add no bias once they are apart.
     """
-    ceiling = min(_ceilings(coefficients, StepLimits(2, 12, 0.5)).values()) / 16
+    ceiling = min(coefficients.ceilings(StepLimits(2, 12, 0.5)).values()) / 16
     decade = math.floor(math.log10(ceiling))
     return max(float(f"{max(int(ceiling / 10**decade), 1)}e{decade}"), smallest_step(coefficients))
 
@@ -81,6 +63,11 @@ def check_step(coefficients: Coefficients, dt: float, notes: tuple[str, ...] = (
 
 
 def mixing_time(coefficients: Coefficients) -> float:
+    """How long walkers take to forget their start, and with a mass their first velocity too."""
+    return _hopping_time(coefficients) - math.log(_FORGOTTEN) * coefficients.velocity_memory
+
+
+def _hopping_time(coefficients: Coefficients) -> float:
     """The time after which walkers from any start are within 1e-4 of each other in distribution.
 
     It comes from a coarse hopping chain with Scharfetter–Gummel rates. It sets only how long to

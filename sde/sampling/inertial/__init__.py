@@ -1,0 +1,1 @@
+"""Direct sampling of walkers that have a mass."""
