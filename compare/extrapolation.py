@@ -94,6 +94,10 @@ class Runs:
         noise = math.hypot(growth * fine.error, coarse.error) / (growth - 1)
         return Estimate(fine.value - bias, noise), abs(bias) / 4
 
+    def diffusion(self) -> tuple[Estimate, float]:
+        """The effective diffusion at dt → 0, and the error of that extrapolation."""
+        return self.extrapolate(lambda run: run.diffusion)
+
     def entropy(self) -> tuple[Estimate, float]:
         """The Shannon entropy of the histogram at dt → 0, and the error of that extrapolation."""
         return self.extrapolate(lambda run: run.density.entropy())

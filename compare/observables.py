@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -37,8 +38,9 @@ class Judged:
     """A quantity on which the verdict rests. Each takes a share of the risk of a wrong verdict."""
 
     symbol: str
+    described: str
     option: str
-    """The option of `validate` that holds its tolerance."""
+    """The option of `validate` that holds its tolerance. If that is None, it is not judged."""
     unit: Callable[[Solution], float]
     """What that tolerance is a share of."""
     check: Callable[[Runs | None, Solution, float, float], Check]
@@ -48,26 +50,17 @@ class Judged:
     applies: Callable[[Engine], bool] = lambda engine: True
 
 
-def _check_current(runs: Runs | None, solution: Solution, allowed: float, z: float) -> Check:
+def _check(name: str, runs: Runs | None, solution: Solution, allowed: float, z: float) -> Check:
+    """Any quantity that `Runs` can extrapolate and `Solution` has under the same name."""
+    exact = getattr(solution, name)
     if runs is None:
-        return Check(solution.current, None, None, Verdict.INCONCLUSIVE)
-    estimate, step_error = runs.current()
-    error = math.hypot(
-        estimate.error, step_error, max(PRECISION, solution.accuracy) * solution.current_scale
-    )
-    verdict = judge(estimate.value - solution.current, error, allowed, z)
+        return Check(exact, None, None, Verdict.INCONCLUSIVE)
+    estimate, step_error = getattr(runs, name)()
+    rounding = max(PRECISION, solution.accuracy) * JUDGED[name].unit(solution)
+    error = math.hypot(estimate.error, step_error, rounding)
+    verdict = judge(estimate.value - exact, error, allowed, z)
     verdict = verdict if runs.trusted else Verdict.INCONCLUSIVE
-    return Check(solution.current, estimate.value, error, verdict, allowed, step_error)
-
-
-def _check_heat(runs: Runs | None, solution: Solution, allowed: float, z: float) -> Check:
-    if runs is None:
-        return Check(solution.heat_in, None, None, Verdict.INCONCLUSIVE)
-    estimate, step_error = runs.heat_in()
-    error = math.hypot(estimate.error, step_error, solution.accuracy * _heat_scale(solution))
-    verdict = judge(estimate.value - solution.heat_in, error, allowed, z)
-    verdict = verdict if runs.trusted else Verdict.INCONCLUSIVE
-    return Check(solution.heat_in, estimate.value, error, verdict, allowed, step_error)
+    return Check(exact, estimate.value, error, verdict, allowed, step_error)
 
 
 def _heat_scale(solution: Solution) -> float:
@@ -92,16 +85,30 @@ def _check_density(runs: Runs | None, solution: Solution, allowed: float, z: flo
 JUDGED = {
     "current": Judged(
         "J",
+        "the current J",
         "tolerance",
         lambda exact: exact.current_scale,
-        _check_current,
+        partial(_check, "current"),
         Runs.noise_cut,
         applies=lambda engine: not engine.has_walls,
     ),
     "heat_in": Judged(
-        "heat", "tolerance", _heat_scale, _check_heat, applies=lambda engine: engine.mass > 0
+        "heat",
+        "the heat taken in",
+        "tolerance",
+        _heat_scale,
+        partial(_check, "heat_in"),
+        applies=lambda engine: engine.mass > 0,
     ),
-    "density": Judged("P", "density_tolerance", lambda exact: 1.0, _check_density),
+    "diffusion": Judged(
+        "D",
+        "the effective diffusion D",
+        "diffusion_tolerance",
+        lambda exact: exact.diffusion,
+        partial(_check, "diffusion"),
+        applies=lambda engine: not (engine.has_walls or engine.mass),
+    ),
+    "density": Judged("P", "the density", "density_tolerance", lambda exact: 1.0, _check_density),
 }
 
 SHOWN = {
@@ -136,7 +143,7 @@ def observe(runs: Runs, solution: Solution) -> dict[str, Observable]:
         return found
     diffusion = runs.finest.diffusion
     if runs.finest.method == "milestoning":  # which is precise enough to show the step's bias
-        diffusion, step_error = runs.extrapolate(lambda run: run.diffusion)
+        diffusion, step_error = runs.diffusion()
         diffusion = Estimate(diffusion.value, math.hypot(diffusion.error, step_error))
     found = {"diffusion": Observable(solution.diffusion, diffusion.value, diffusion.error), **found}
     # An empty bin has no inverse, and a square of the inverse must not overflow.

@@ -27,6 +27,7 @@ def _optional(check: Callable[[str, Any], Any]) -> Callable[[str, Any], Any]:
 CHECKS: dict[str, Callable[[str, Any], Any]] = {
     "tolerance": share,
     "density_tolerance": share,
+    "diffusion_tolerance": _optional(share),
     "max_seconds": positive,
     "dt": _optional(positive),
     "time": _optional(positive),

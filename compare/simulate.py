@@ -58,9 +58,10 @@ def simulate(
         The current, the effective diffusion and the density, each with its statistical error.
     """
     require_engine(engine)
-    options = checked(dt=dt, walkers=walkers, bins=bins)
-    options |= {"seed": resolve_seed(seed), "threads": thread_count(threads), "progress": progress}
-    times, coefficients = checked(time=time, burn_in=burn_in), coefficients_of(engine, scheme)
+    options = checked(walkers=walkers, bins=bins)
+    options |= {"seed": resolve_seed(seed), "threads": thread_count(threads)}
+    dt, times = checked(dt=dt)["dt"], checked(time=time, burn_in=burn_in)
+    coefficients = coefficients_of(engine, scheme)
     timed = [name for name, value in times.items() if value is not None]
     suits_direct = bool(timed) or dt is not None or walkers < FEWEST_WALKERS
     if choose_method(method, engine, coefficients, suits_direct) == "direct":
@@ -69,8 +70,11 @@ def simulate(
                 "The control variate of direct sampling narrows only the current, and between "
                 "walls there is none. Leave it out, or use --method milestoning."
             )
+        plan = direct.Plan.of(engine, coefficients, walkers=options["walkers"], dt=dt, **times)
         make = ensemble_maker(engine, coefficients, bool(control_variate))
-        return direct.simulate(engine, coefficients, make_ensemble=make, **times, **options)
+        return direct.simulate(
+            engine, plan, make(dt=plan.dt, window=plan.mixing, **options), progress
+        )
     if timed:
         raise InputError(
             f"{timed[0]} has no meaning in milestoning, where each walker stops as it leaves its "
@@ -78,4 +82,6 @@ def simulate(
         )
     weighted = control_variate is None or control_variate
     scale = scale_density(engine) if weighted else None
-    return milestoning.simulate(engine, coefficients, scale=scale, **options)
+    return milestoning.simulate(
+        engine, coefficients, dt=dt, scale=scale, progress=progress, **options
+    )

@@ -25,6 +25,7 @@ _PICTURES = {
     "optimum": "figures.optima:draw_optimum",
     "validated-optimum": "figures.optima:draw_optimum",
     "sweep": "figures.sweeps:draw_sweep",
+    "trajectories": "figures.trajectories:draw_trajectories",
     "validation": "figures.densities:draw_validation",
 }
 

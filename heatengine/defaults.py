@@ -2,6 +2,7 @@
 
 WALKERS = 4096
 BINS = 40
+FRAMES = 500
 
 TOLERANCE = 0.005
 """Of the current, or of an objective, as a share of its size."""

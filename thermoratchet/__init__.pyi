@@ -21,6 +21,8 @@ from compare.studies.convergence_study import Convergence as Convergence
 from compare.sweep.result import Sweep as Sweep
 from compare.sweep.run import load_sweep as load_sweep
 from compare.sweep.run import sweep as sweep
+from compare.trajectories.result import Trajectories as Trajectories
+from compare.trajectories.run import trajectories as trajectories
 from compare.validation.result import Validation as Validation
 from compare.validation.validate import validate as validate
 from figures.catalogue.chart import Chart as Chart

@@ -8,7 +8,7 @@ from typing import Any
 from analytic.overdamped.stationary import Solution
 from compare.checks import Check, DensityCheck
 from compare.extrapolation import Runs
-from compare.observables import JUDGED, SHOWN, Observable
+from compare.observables import JUDGED, SHOWN, Judged, Observable
 from compare.statistics import Verdict
 from heatengine.engine import Engine
 from sde.simulation import Simulation
@@ -28,6 +28,12 @@ class Settings:
     checks: int
     """How many checks share the risk of a wrong verdict."""
     method: str
+    diffusion_tolerance: float | None
+
+    def judged(self, engine: Engine) -> dict[str, Judged]:
+        """The quantities on which this engine's verdict rests."""
+        asked = {n: one for n, one in JUDGED.items() if getattr(self, one.option) is not None}
+        return {name: one for name, one in asked.items() if one.applies(engine)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +73,7 @@ class Case:
 
     def shown(self, name: str) -> str:
         """A check's simulated value as text. Noise is never shown as a current."""
-        noise = name == "current" and not self.current_measured
+        noise = name in ("current", "diffusion") and not self.current_measured
         return "not measured" if noise else str(self.checks[name])
 
     def to_dict(self) -> dict[str, Any]:
@@ -105,7 +111,7 @@ class Case:
             else:
                 row |= {f"{name}_exact": check.exact, name: check.value}
             row |= {f"{name}_error": check.error, f"{name}_verdict": check.verdict.value}
-        for name in SHOWN:
+        for name in (name for name in SHOWN if name not in self.checks):
             shown = self.observables.get(name)
             row[f"{name}_exact"] = getattr(self.solution, name)
             row |= {name: shown and shown.value, f"{name}_error": shown and shown.error}

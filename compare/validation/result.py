@@ -70,9 +70,13 @@ class Validation(Result, kind="validation"):
         tables = [TextTable("Current and density" if on_ring else "Density", columns, rows)]
         if details:
             tables += [t for t in (*map(self._shown, SHOWN), self._runs()) if t.rows]
-        current = f"Tolerances: {100 * self.terms.tolerance:g}% on the current J, and"
+        shares = [
+            f"{100 * getattr(self.terms, one.option):g}% on {one.described}, "
+            for name, one in JUDGED.items()
+            if name != "density" and any(name in case.checks for case in self.cases)
+        ]
         terms = (
-            f"{current if on_ring else NO_CURRENT + ' Tolerance:'} "
+            f"{'' if on_ring else NO_CURRENT + ' '}Tolerances: {''.join(shares)}{'and ' * bool(shares)}"
             f"{self.terms.density_tolerance:g} on the distance, which is the total variation "
             "between the simulated and the exact density. Errors are one standard error. "
             f"Seed {self.seed}; {self.seconds:.1f} s."
@@ -121,7 +125,7 @@ class Validation(Result, kind="validation"):
     def _shown(self, name: str) -> TextTable:
         rows = []
         for case in self.cases:
-            if shown := case.observables.get(name):
+            if name not in case.checks and (shown := case.observables.get(name)):
                 exact = [f"{v:.6g}" for v in (shown.exact, shown.binned) if v is not None]
                 noise = name != "shannon_entropy" and not case.current_measured
                 simulated = "not measured" if noise else str(Estimate(shown.value, shown.error))

@@ -34,7 +34,12 @@ class SequentialTest:
                     "particle with a mass. Leave it out, or compare them with `conventions`."
                 )
             simulated = engine.frozen().in_convention(settings.simulate_as)
-        self._judged = {name: one for name, one in JUDGED.items() if one.applies(engine)}
+        self._judged = settings.judged(engine)
+        if settings.diffusion_tolerance and "diffusion" not in self._judged:
+            raise InputError(
+                "The effective diffusion can be judged only on a ring and without a mass: between "
+                "walls it is 0, and with a mass it has no exact value. Leave out its tolerance."
+            )
         self._solution = solve(engine, bins=settings.bins)
         options = {name: getattr(settings, name) for name in ("method", "scheme", "dt", "bins")}
         self._sampler = make_sampler(simulated, seed=seed, threads=threads, **options)

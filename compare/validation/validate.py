@@ -6,7 +6,6 @@ import time
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from compare.observables import JUDGED
 from compare.options import checked
 from compare.statistics import Verdict, combine
 from compare.validation.case import Case, Settings
@@ -55,6 +54,7 @@ def validate(
     *,
     tolerance: float = TOLERANCE,
     density_tolerance: float = DENSITY_TOLERANCE,
+    diffusion_tolerance: float | None = None,
     max_seconds: float = MAX_SECONDS,
     method: str = "auto",
     scheme: str | None = None,
@@ -76,6 +76,7 @@ def validate(
         tolerance: The difference allowed in the current, as a share of max(|J|, 0.1/γR).
             With a mass, the heat taken in is held to the same share.
         density_tolerance: The total-variation distance allowed between the two densities.
+        diffusion_tolerance: If given, the effective diffusion is judged too, to this share of it.
         max_seconds: The time for each engine, after which it is inconclusive.
         method: "direct", "milestoning", or "auto" for the one that is predicted to finish sooner.
             With a `dt`, "auto" is "direct".
@@ -109,9 +110,11 @@ def validate(
         **checked(tolerance=tolerance, density_tolerance=density_tolerance, dt=dt),
         **checked(max_seconds=max_seconds, method=method, scheme=scheme, simulate_as=simulate_as),
         bins=whole_number("bins", bins, 2, limits.MOST_BINS),
-        checks=sum(one.applies(e) for one in JUDGED.values() for e in engines)
-        * whole_number("family", family, 1, 10**9),
+        **checked(diffusion_tolerance=diffusion_tolerance),
+        checks=0,
     )
+    count = sum(len(terms.judged(each)) for each in engines)
+    terms = replace(terms, checks=count * whole_number("family", family, 1, 10**9))
     seed, threads = resolve_seed(seed), limits.thread_count(threads)
     # All are set up first, so that a bad request is refused before any time is spent.
     waiting = [

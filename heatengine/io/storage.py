@@ -8,10 +8,10 @@ import os
 import re
 import tempfile
 import uuid
-from collections.abc import Iterable, Mapping
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 
@@ -20,18 +20,26 @@ from heatengine.errors import InputError
 
 def write_atomic(path: str | os.PathLike[str], content: bytes | str) -> Path:
     """Replace the file in one step, making its folder if need be. Text is written as UTF-8."""
-    data = valid_text(content).encode() if isinstance(content, str) else content
+    with replacing(path) as file:
+        file.write(valid_text(content).encode() if isinstance(content, str) else content)
+    return Path(path)
+
+
+@contextmanager
+def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
+    """A file to write to, which takes the place of this one only if the block ends well."""
     # Following links keeps a link a link, and the draft on the same file system as its target.
     target = Path(os.path.realpath(path))
     draft = target.parent / f".{uuid.uuid4().hex}.tmp"
     try:
         if Path(path).exists() and not Path(path).is_file():
             # A device or a pipe must be written to, never replaced.
-            Path(path).write_bytes(data)
-            return Path(path)
+            with Path(path).open("wb") as device:
+                yield device
+            return
         target.parent.mkdir(parents=True, exist_ok=True)
         with draft.open("xb") as file:
-            file.write(data)
+            yield file
             file.flush()
             os.fsync(file.fileno())
         if target.exists():
@@ -44,7 +52,6 @@ def write_atomic(path: str | os.PathLike[str], content: bytes | str) -> Path:
     finally:
         with suppress(OSError):
             draft.unlink()
-    return Path(path)
 
 
 def valid_text(text: str) -> str:

@@ -20,6 +20,10 @@ class Options:
     density_tolerance: Annotated[
         float, Option(metavar="SHARE", help="Total variation distance allowed in the density.")
     ] = DENSITY_TOLERANCE
+    diffusion_tolerance: Annotated[
+        float | None,
+        Option(metavar="SHARE", help="Judge the effective diffusion too, to this share of it."),
+    ] = None
     max_seconds: Annotated[
         float, Option(metavar="S", help="Time for each case, after which it is inconclusive.")
     ] = MAX_SECONDS

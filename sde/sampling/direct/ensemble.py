@@ -60,11 +60,11 @@ class Ensemble:
         if start is not None:
             fractions.flat[:walkers] = start / 2 if coefficients.walls else start
         self._place(fractions, random)
-        self._shares = np.array_split(self.blocks, min(threads, self.blocks.size))
-        self._counts = np.zeros((len(self._shares), self.tables.slot_bins.size, GROUPS), np.int64)
+        self.shares = np.array_split(self.blocks, min(threads, self.blocks.size))
+        self._counts = np.zeros((len(self.shares), self.tables.slot_bins.size, GROUPS), np.int64)
         self._clear()
         self.measuring = False
-        self._move_share(0, 0)  # compiles or loads the kernel, off the clock
+        self.move_share(0, 0)  # compiles or loads the kernel, off the clock
 
     def _prepare(self, bins: int) -> None:
         """Choose the kernel, and build the tables that it reads."""
@@ -88,6 +88,10 @@ class Ensemble:
         turns = self.field("turns") + self.field("position")
         return (self.weight.along(self.coefficients, turns) if self.weight else turns)[None]
 
+    def velocity_units(self) -> tuple[NDArray[np.float32], float]:
+        """With a mass: the force's kick in each cell, and the unit of that and of the velocity."""
+        return np.zeros(0, np.float32), 0.0
+
     def heat_in(self, weighted: bool = True) -> Array | None:
         """Each walker's heat per time. Without a mass that follows from the current instead."""
         return None
@@ -100,7 +104,7 @@ class Ensemble:
     def burn(self, duration: float, watcher: Watcher) -> None:
         """Walk for a time, then forget every record so far."""
         self.measuring = False
-        self._walk_to(self.steps + math.ceil(duration / self.dt), watcher)
+        self.walk_to(self.steps + math.ceil(duration / self.dt), watcher)
         self.burn_in += self.steps * self.dt
         self._clear()
         self.measuring = True
@@ -109,9 +113,9 @@ class Ensemble:
         """Walk until the records cover a time, keeping the histogram of the earlier part."""
         until = max(round(duration / self.dt), 1)
         if until > self.steps:
-            self._walk_to(until // 2, watcher)
+            self.walk_to(until // 2, watcher)
             self.early_counts = self.counts()
-            self._walk_to(until, watcher)
+            self.walk_to(until, watcher)
 
     def field(self, name: str) -> Array:
         """One of a block's records, for every walker."""
@@ -140,9 +144,9 @@ class Ensemble:
         self.start_weight = self.weight_now()
         self.early_counts = self.counts()
 
-    def _walk_to(self, until: int, watcher: Watcher) -> None:
-        stride = math.ceil(SLICE / (LANES * self._shares[0].size))
-        shares = range(len(self._shares))
+    def walk_to(self, until: int, watcher: Watcher) -> None:
+        stride = math.ceil(SLICE / (LANES * self.shares[0].size))
+        shares = range(len(self.shares))
         target = self.steps
         try:
             # A pool of its own for each call is safe after a fork and beside other callers.
@@ -152,19 +156,19 @@ class Ensemble:
                     target = self.steps + steps
                     self.walker_steps += steps * self.walkers
                     began = time.perf_counter()
-                    list(pool.map(self._move_share, shares, [target] * len(shares)))
+                    list(pool.map(self.move_share, shares, [target] * len(shares)))
                     self.seconds += time.perf_counter() - began
                     watcher(steps * self.walkers)
         except KeyboardInterrupt:
             # It may have come between two shares. An estimate needs all at the same step.
             for share in shares:
-                self._move_share(share, target)
+                self.move_share(share, target)
             raise
 
-    def _move_share(self, share: int, until: int) -> None:
+    def move_share(self, share: int, until: int) -> None:
         table = self.tables
         self._advance(
-            self._shares[share],
+            self.shares[share],
             until,
             self.window_steps,
             self._lookups,

@@ -1,6 +1,8 @@
 """One run of direct sampling, at one dt."""
 
-from collections.abc import Callable
+from __future__ import annotations
+
+from dataclasses import dataclass
 
 from heatengine.engine import Engine
 from heatengine.errors import InputError, Interrupted
@@ -8,6 +10,7 @@ from heatengine.results import Progress
 from sde import limits
 from sde.coefficients import Coefficients
 from sde.methods import SCHEMES
+from sde.sampling.blocks import Watcher
 from sde.sampling.direct import estimators, timescales
 from sde.sampling.direct.ensemble import Ensemble
 from sde.simulation import ENOUGH_CROSSINGS, Simulation
@@ -58,64 +61,65 @@ def result_of(engine: Engine, ensemble: Ensemble, notes: tuple[str, ...] = ()) -
     )
 
 
+@dataclass(frozen=True)
+class Plan:
+    """The step and the durations of a run, with what may be wrong with them."""
+
+    dt: float
+    time: float
+    burn_in: float
+    mixing: float
+    """How long walkers take to forget their start."""
+    notes: tuple[str, ...]
+
+    @classmethod
+    def of(
+        cls,
+        engine: Engine,
+        coefficients: Coefficients,
+        *,
+        walkers: int,
+        dt: float | None,
+        time: float | None,
+        burn_in: float | None,
+    ) -> Plan:
+        """What is left out is made ample, but within some seconds of work."""
+        dt = dt or timescales.default_step(coefficients)
+        timescales.check_step(coefficients, dt, engine.notes)
+        mixing = timescales.mixing_time(coefficients)
+        affordable = max(_MOST_DEFAULT_WALKER_STEPS / walkers, 1) * dt
+        if time is None:
+            time = max(min(_MIXING_TIMES * mixing, affordable), dt)
+        elif time < dt:
+            raise InputError(f"time is {time:g}, less than one step of {dt:g}. Give a longer time.")
+        burn_in = min(mixing, max(time, affordable)) if burn_in is None else burn_in
+        limits.check_work(walkers, burn_in + time, dt)
+        notes = SCHEMES[coefficients.scheme].blind_spot(engine)
+        if burn_in < mixing:
+            notes += (
+                f"Walkers need a time of about {mixing:.2g} to forget their start, and the burn-in "
+                "was shorter. The result may not be stationary.",
+            )
+        return cls(dt, time, burn_in, mixing, notes)
+
+    def watcher(self, ensemble: Ensemble, progress: Progress | None) -> Watcher:
+        def report(_steps: int) -> None:
+            if progress:
+                whole = ensemble.walkers * (self.burn_in + self.time) / self.dt
+                doing = "simulating" if ensemble.measuring else "burning in"
+                progress(min(ensemble.walker_steps / whole, 1.0), doing)
+
+        return report
+
+
 def simulate(
-    engine: Engine,
-    coefficients: Coefficients,
-    *,
-    dt: float | None,
-    walkers: int,
-    time: float | None,
-    burn_in: float | None,
-    bins: int,
-    make_ensemble: Callable[..., Ensemble],
-    seed: int,
-    threads: int,
-    progress: Progress | None,
+    engine: Engine, plan: Plan, ensemble: Ensemble, progress: Progress | None
 ) -> Simulation:
-    """Left out, `time` and `burn_in` follow from how long walkers take to forget their start."""
-    dt = dt or timescales.default_step(coefficients)
-    timescales.check_step(coefficients, dt, engine.notes)
-    mixing = timescales.mixing_time(coefficients)
-    time, burn_in = _durations(time, burn_in, mixing, dt, walkers)
-    notes = SCHEMES[coefficients.scheme].blind_spot(engine)
-    if burn_in < mixing:
-        notes += (
-            f"Walkers need a time of about {mixing:.2g} to forget their start, and the burn-in was "
-            "shorter. The result may not be stationary.",
-        )
-    ensemble = make_ensemble(
-        dt=dt,
-        walkers=walkers,
-        bins=bins,
-        window=mixing,
-        seed=seed,
-        threads=threads,
-    )
-
-    def report(_steps: int) -> None:
-        if progress:
-            done = ensemble.walker_steps * dt / (walkers * (burn_in + time))
-            progress(min(done, 1.0), "simulating" if ensemble.measuring else "burning in")
-
+    """Burn in, and then measure. A Ctrl-C hands back the estimates so far."""
     try:
-        ensemble.burn(burn_in, report)
-        ensemble.measure_until(time, report)
+        ensemble.burn(plan.burn_in, plan.watcher(ensemble, progress))
+        ensemble.measure_until(plan.time, plan.watcher(ensemble, progress))
     except KeyboardInterrupt:
         measured = ensemble.measuring and ensemble.steps > 0
-        raise Interrupted(result_of(engine, ensemble, notes) if measured else None) from None
-    return result_of(engine, ensemble, notes)
-
-
-def _durations(
-    time: float | None, burn_in: float | None, mixing: float, dt: float, walkers: int
-) -> tuple[float, float]:
-    """The time and the burn-in: as given, or else ample but within some seconds of work."""
-    affordable = max(_MOST_DEFAULT_WALKER_STEPS / walkers, 1) * dt
-    if time is None:
-        time = max(min(_MIXING_TIMES * mixing, affordable), dt)
-    elif time < dt:
-        raise InputError(f"time is {time:g}, less than one step of {dt:g}. Give a longer time.")
-    if burn_in is None:
-        burn_in = min(mixing, max(time, affordable))
-    limits.check_work(walkers, burn_in + time, dt)
-    return time, burn_in
+        raise Interrupted(result_of(engine, ensemble, plan.notes) if measured else None) from None
+    return result_of(engine, ensemble, plan.notes)

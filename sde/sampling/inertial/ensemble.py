@@ -121,13 +121,8 @@ class InertialEnsemble(Ensemble):
         thermal = self.coefficients.cells[2][np.minimum(self.blocks["cell"], CELLS - 1)]
         self.blocks["velocity"] = thermal / self._speed * random.standard_normal(thermal.shape)
 
-    def velocities(self) -> Array:
-        """Each walker's velocity now, in lengths L per time, with the step's last half kick."""
-        cells = self.field("cell").astype(int)
-        velocities = (self.field("velocity") + self.tables.cells["push"][cells] / 2) * self._speed
-        if self.coefficients.walls:
-            return np.where(self.field("position") < 0.5, 2, -2) * velocities
-        return velocities
+    def velocity_units(self) -> tuple[NDArray[np.float32], float]:
+        return self.tables.cells["push"].copy(), self._speed
 
     def weight_now(self) -> Array:
         """u and h of each walker, as two rows."""

@@ -1,0 +1,1 @@
+"""`trajectories`: the paths themselves, with the heat, work and entropy along each."""

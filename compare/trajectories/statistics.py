@@ -1,0 +1,56 @@
+"""What is kept of trajectories as they go by, in a space that does not grow with their length."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from analytic.overdamped.stationary import solve
+from compare.trajectories.energetics import Energetics, Frames
+from heatengine.engine import Engine
+from heatengine.shapes.curve import Array
+from sde.estimate import Estimate
+
+_LAGS = 40
+_DRAWN_WALKERS, _DRAWN_FRAMES = 6, 2000
+_SHORT = 0.5
+"""The mean entropy of a short path. In much longer ones, ⟨exp(−Δs)⟩ rests on paths too rare to see."""
+
+
+class PathStatistics:
+    """The mean squared displacement, a few paths to draw, and the walkers after a short time."""
+
+    def __init__(self, engine: Engine, times: Array) -> None:
+        self.engine, self.times = engine, times
+        last = len(times) - 1
+        self.lags = np.unique(np.geomspace(1, last, _LAGS).round().astype(int))
+        self.squared_moves: list[Estimate] = []
+        self.drawn_frames = np.unique(np.linspace(0, last, _DRAWN_FRAMES).round().astype(int))
+        self._drawn: list[Array] = []
+        rate = 0.0 if engine.mass else solve(engine, bins=1).entropy_production
+        self.short = int(np.clip(_SHORT / max(rate * times[1], 1e-12), 1, last))
+        self.is_short = rate * times[self.short] <= 4 * _SHORT
+
+    def add(self, first: int, frames: Frames) -> None:
+        """Take in the frames from number `first` on."""
+        positions = frames.positions
+
+        def among(numbers: Array) -> Array:
+            return numbers[(numbers >= first) & (numbers < first + len(positions))] - first
+
+        if first == 0:
+            self.energetics = Energetics(self.engine, frames.row(0))
+        for row in among(self.lags):
+            moves = positions[row] - self.energetics.start.positions
+            self.squared_moves.append(Estimate.mean_of(moves**2))
+        for row in among(np.array([self.short])):
+            self.after_short = frames.row(row)
+        if (rows := among(self.drawn_frames)).size:
+            self._drawn.append(positions[rows, :_DRAWN_WALKERS])
+        self.last = frames.row(-1)
+
+    @property
+    def drawn(self) -> Array:
+        return np.concatenate(self._drawn)
+
+    def exact_squared_moves(self, stationary: bool) -> list[float | None]:
+        return [None] * len(self.lags)
