@@ -64,7 +64,7 @@ def _check(name: str, runs: Runs | None, solution: Solution, allowed: float, z: 
 
 
 def _heat_scale(solution: Solution) -> float:
-    """The heat taken in, or where there is next to none, a tenth of k_B T in each diffusion time."""
+    """The heat taken in, or if there is next to none, a tenth of k_B T in each diffusion time."""
     engine = solution.engine
     cold = engine.thermal_energy.minimum
     return max(solution.heat_in, 0.1 * cold**2 / (solution.mean_friction * engine.length**2))

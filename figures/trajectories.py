@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 @styled
 def draw_trajectories(paths: Trajectories) -> Figure:
-    """Paths, the mean squared displacement against the exact one, and the entropy's distribution."""
+    """Paths, the mean squared displacement against the exact one, and a histogram of entropy."""
     short = paths.short_entropy()
     panels = 3 if short and np.ptp(short[1]) > 1e-6 else 2
     figure, axes = new_figure(1, panels, width=PAGE_WIDTH * (1.3 if panels == 3 else 1), height=3)

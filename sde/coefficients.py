@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -55,7 +55,7 @@ class Coefficients:
     walls: bool = False
     """Whether this ring is the space between two walls, followed by its mirror image."""
 
-    def between_walls(self) -> Coefficients:
+    def between_walls(self) -> Self:
         """A walker that bounces off two walls is one on a ring of twice the length, folded."""
         return replace(
             self,

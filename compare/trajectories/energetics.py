@@ -33,7 +33,7 @@ class Energetics:
         return self.engine.load * (frames.positions - self.start.positions)
 
     def heat(self, frames: Frames) -> Array:
-        """Taken from the baths, by the first law: the work, and the gain in the particle's energy."""
+        """Taken from the baths, by the first law: the work and the particle's gain in energy."""
         return self.work(frames) + self._energy(frames) - self._energy(self.start)
 
     def entropy(self, frames: Frames) -> Array:

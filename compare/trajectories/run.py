@@ -71,7 +71,7 @@ def trajectories(
         progress: Called with the fraction done and a few words on the work at hand.
 
     Returns:
-        The `times` and unwrapped `positions`, with the `heat`, `work` and `entropy` along each path.
+        The `times` and unwrapped `positions`, and the `heat`, `work` and `entropy` of each path.
     """
     require_engine(engine)
     options = checked(walkers=walkers, bins=bins)

@@ -7,13 +7,13 @@ import numpy as np
 from analytic.overdamped.stationary import solve
 from compare.trajectories.energetics import Energetics, Frames
 from heatengine.engine import Engine
-from heatengine.shapes.curve import Array
+from heatengine.shapes.curve import Array, Index
 from sde.estimate import Estimate
 
 _LAGS = 40
 _DRAWN_WALKERS, _DRAWN_FRAMES = 6, 2000
 _SHORT = 0.5
-"""The mean entropy of a short path. In much longer ones, ⟨exp(−Δs)⟩ rests on paths too rare to see."""
+"""The mean entropy of a short path. In much longer ones, ⟨exp(−Δs)⟩ rests on rare paths."""
 
 
 class PathStatistics:
@@ -34,7 +34,7 @@ class PathStatistics:
         """Take in the frames from number `first` on."""
         positions = frames.positions
 
-        def among(numbers: Array) -> Array:
+        def among(numbers: Index) -> Index:
             return numbers[(numbers >= first) & (numbers < first + len(positions))] - first
 
         if first == 0:

@@ -75,8 +75,9 @@ class Validation(Result, kind="validation"):
             for name, one in JUDGED.items()
             if name != "density" and any(name in case.checks for case in self.cases)
         ]
+        opening = "" if on_ring else f"{NO_CURRENT} "
         terms = (
-            f"{'' if on_ring else NO_CURRENT + ' '}Tolerances: {''.join(shares)}{'and ' * bool(shares)}"
+            f"{opening}Tolerances: {''.join(shares)}{'and ' * bool(shares)}"
             f"{self.terms.density_tolerance:g} on the distance, which is the total variation "
             "between the simulated and the exact density. Errors are one standard error. "
             f"Seed {self.seed}; {self.seconds:.1f} s."

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -30,10 +31,10 @@ class InertialCoefficients(Coefficients):
     inertia: float
     """The mass times the square of the period, which makes a squared speed an energy."""
 
-    def between_walls(self) -> Coefficients:
+    def between_walls(self) -> Self:
         rising = self.acceleration_integral
         return replace(
-            super().between_walls(),  # type: ignore[type-var]
+            super().between_walls(),
             acceleration_integral=np.concatenate((rising, rising[-2::-1])) / 4,
             damping_integral=doubled(self.damping_integral),
             heating_integral=doubled(self.heating_integral) / 4,
@@ -84,8 +85,9 @@ class Baoab(Scheme):
         mesh, inertia = Mesh(engine), engine.mass * engine.length**2
         damping = engine.friction_curve.maximum / engine.mass * mesh.widths
         overdamped = vars(Plain().coefficients(engine.in_convention("physical")))
+        overdamped |= {"scheme": self.name, "jumps": engine.jumps, "skews": 0 * engine.jumps}
         return InertialCoefficients(
-            **overdamped | {"scheme": self.name, "jumps": engine.jumps, "skews": 0 * engine.jumps},
+            **overdamped,
             acceleration_integral=running(-mesh.rise / inertia),
             damping_integral=running(damping * mesh.mean(0, 1)),
             heating_integral=running(damping * mesh.mean(1, 1) / inertia),

@@ -9,6 +9,7 @@ from heatengine.errors import InputError, Interrupted
 from heatengine.results import Progress
 from sde import limits
 from sde.coefficients import Coefficients
+from sde.estimate import Estimate
 from sde.methods import SCHEMES
 from sde.sampling.blocks import Watcher
 from sde.sampling.direct import estimators, timescales
