@@ -5,17 +5,20 @@ Those of the simulation act on both methods, unless they are milestoning's own.
 
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from unittest.mock import patch
 
 import numpy as np
 from numba import njit
 
+from analytic.kramers import control_variates
 from analytic.overdamped.control_variate import log_scale_density, optimal_weight
 from analytic.overdamped.stationary import solve
 from sde._simd.noise import refill
+from sde.methods.baoab import Baoab
 from sde.methods.euler import Euler
 from sde.sampling.direct import kernel as direct_kernel
+from sde.sampling.inertial import kernel as inertial_kernel
 from sde.sampling.milestoning import kernel as window_kernel
 from sde.sampling.milestoning.ensemble import Windows
 
@@ -57,9 +60,7 @@ def _spoilt_walk(width=1.0, mean=0.0, mirror=1.0, bridge=1.0):
 
 
 def _in_noise(width=1.0, mean=0.0, mirror=1.0):
-    advance = direct_kernel.advance
-
-    def spoilt_advance(blocks, until, *arguments):
+    def spoilt_advance(advance, blocks, until, *arguments):
         """Take one step at a time, and spoil the noise that waits for each."""
         for step in range(int(blocks["step"][0]), until):
             blocks["normal"] = width * blocks["normal"] + mean
@@ -67,7 +68,10 @@ def _in_noise(width=1.0, mean=0.0, mirror=1.0):
             advance(blocks, step + 1, *arguments)
 
     return _all(
-        patch.object(direct_kernel, "advance", spoilt_advance),
+        *(
+            patch.object(kernel, "advance", partial(spoilt_advance, kernel.advance))
+            for kernel in (direct_kernel, inertial_kernel)
+        ),
         patch.object(window_kernel, "walk", _spoilt_walk(width, mean, mirror)),
     )
 
@@ -142,8 +146,36 @@ def wrong_weight(change=lambda engine: engine.replace(convention=1 - engine.a)):
     """The control variate is that of another engine."""
     return _all(
         *(
-            patch(f"compare.{module}.{right.__name__}", lambda e, right=right: right(change(e)))
-            for module in ("samplers", "simulate")
+            patch(f"compare.control_variates.{right.__name__}", lambda e, f=right: f(change(e)))
             for right in (optimal_weight, log_scale_density)
         )
     )
+
+
+def wrong_phase_space_weight():
+    return patch(
+        "compare.control_variates.control_variates",
+        lambda engine: control_variates(engine.replace(mass=1.5 * engine.mass)),
+    )
+
+
+def _in_inertial_engine(spoil):
+    build = Baoab.coefficients
+    return patch.object(Baoab, "coefficients", lambda self, engine: build(self, spoil(engine)))
+
+
+def wrong_mass(factor=1.1):
+    return _in_inertial_engine(lambda engine: engine.replace(mass=factor * engine.mass))
+
+
+def hot_inertial_noise(factor=1.02):
+    """With a mass, noise that is too strong is a temperature that is too high."""
+    return _in_inertial_engine(lambda engine: engine.replace(boltzmann=factor**2))
+
+
+def wrong_exact_heat(share=0.01):
+    return _in_solution(lambda exact: replace(exact, heat_in=exact.heat_in * (1 + share)))
+
+
+def wrong_exact_diffusion(share=0.04):
+    return _in_solution(lambda exact: replace(exact, diffusion=exact.diffusion * (1 + share)))

@@ -202,6 +202,18 @@ def test_running_out_of_time_says_what_would_settle_it():
     assert "--max-seconds" in case.notes[0]
 
 
+@pytest.mark.parametrize("method", METHODS)
+def test_the_diffusion_is_judged_only_when_asked(method):
+    options = {"method": method, "diffusion_tolerance": 0.02, "max_seconds": 600}
+    sound = validate(Engine(), seed=1, **options)
+    assert sound.verdict == sound.records()[0]["diffusion_verdict"] == "agree"
+    assert sound.terms.checks == 3
+    assert "2% on the effective diffusion" in " ".join(str(sound).split())
+    with faults.wrong_exact_diffusion():
+        assert failed(only_case(Engine(), **options)) == {"diffusion"}
+        assert only_case(Engine(), method=method).verdict == "agree"
+
+
 def test_the_density_alone_tells_ito_from_anti_ito():
     assert failed(only_case(Engine(), simulate_as="anti-ito")) == {"density"}
 

@@ -45,10 +45,13 @@ def check_step(coefficients: Coefficients, dt: float, notes: tuple[str, ...] = (
     reason, largest = _hard_ceiling(coefficients)
     smallest = smallest_step(coefficients)
     if largest < smallest:
-        refusal = (
-            f"This engine cannot be simulated directly: at any usable dt, {reason}. Widen that "
-            "feature, write a very sharp change as one true jump, or try --method milestoning."
+        remedy = (
+            "Raise the mass, or for so light a particle set mass = 0."
+            if coefficients.velocity_memory
+            else "Widen that feature, write a very sharp change as one true jump, or try --method "
+            "milestoning."
         )
+        refusal = f"This engine cannot be simulated directly: at any usable dt, {reason}. {remedy}"
         raise InputError(" ".join([refusal, *notes]))
     if dt > largest:
         raise InputError(
