@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from functools import partial
 
-from analytic.kramers import control_variates
 from analytic.overdamped.control_variate import log_scale_density, optimal_weight
 from analytic.overdamped.stationary import solve
 from heatengine.engine import Engine
@@ -29,6 +28,8 @@ def ensemble_maker(
             ControlVariate(*optimal_weight(engine)) if weighted and not engine.has_walls else None
         )
         return partial(Ensemble, coefficients, weight=weight)
+    from analytic.kramers.control_variates import control_variates  # it loads scipy.linalg
+
     control = heated = None
     try:
         # Theory only says where heat counts as taken in. How much is for the walkers to find.

@@ -22,7 +22,7 @@ from heatengine.engine import Engine
 from heatengine.errors import InputError
 from heatengine.results import in_words
 from sde.estimate import Estimate
-from sde.methods import SCHEMES, coefficients_of
+from sde.methods import coefficients_of, schemes_for
 from sde.sampling.direct.timescales import default_step
 
 OBJECTIVES = ("efficiency", "current", "entropy-production", "shannon-entropy")
@@ -49,7 +49,7 @@ def conventions(engine: Engine, sampler: Sampler) -> Chart:
 
 def bias(engine: Engine, sampler: Sampler) -> Chart:
     panels = []
-    for scheme in SCHEMES:
+    for scheme in schemes_for(engine):
         series = []
         for label, member in _in_each_convention(engine).items():
             finest = default_step(coefficients_of(engine, "euler"))

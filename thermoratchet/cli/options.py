@@ -37,10 +37,11 @@ Threads = Annotated[
 ]
 Bins = Annotated[int, Option(metavar="N", parser=parse_count, help="Bins of the density.")]
 Scheme = Annotated[
-    str,
+    str | None,
     Option(
         metavar="NAME",
-        help="euler, which is right at temperature jumps, or plain: textbook Euler–Maruyama.",
+        help="euler, the default, which is right at temperature jumps, or plain: textbook "
+        "Euler–Maruyama. With a mass it is baoab.",
     ),
 ]
 
