@@ -41,7 +41,7 @@ def _draw_spreading(axes: Axes, paths: Trajectories) -> None:
     time, exact, value, error = (
         np.array([row[name] for row in rows], float) for name in ("time", "exact", "value", "error")
     )
-    if np.isfinite(exact).all():
+    if np.isfinite(exact).any():
         axes.plot(time, exact, color=BLACK, linewidth=1, label="exact")
     draw_estimates(axes, time, value, error, color=BLUE, markersize=2.8, label="simulated")
     axes.set(xscale="log", yscale="log", xlabel="time", ylabel="mean squared displacement")

@@ -11,7 +11,7 @@ import numpy as np
 
 from compare.trajectories.energetics import Frames
 from compare.trajectories.files import tidy
-from compare.trajectories.statistics import PathStatistics
+from compare.trajectories.statistics import MOST_EXACT_STARTS, PathStatistics
 from heatengine.engine import Engine
 from heatengine.errors import InputError
 from heatengine.results import Result, Summary, TextTable
@@ -116,7 +116,7 @@ class Trajectories(Result, kind="trajectories"):
         return list(self._statistics.exact_squared_moves(self.stationary))
 
     def records(self) -> list[dict[str, Any]]:
-        """The mean squared displacement at some 40 times, simulated and exact."""
+        """The mean squared displacement at up to 20 times, simulated and exact."""
         statistics = self._statistics
         rows = zip(
             self.times[statistics.lags],
@@ -165,5 +165,7 @@ class Trajectories(Result, kind="trajectories"):
             saved += " With a mass there is no exact displacement or entropy to set beside them."
             if self.file and self.file.suffix.lower() == ".npy":
                 saved += " A .csv file would have the velocities too."
+        elif end["exact"] is None and not self.stationary:
+            saved += f" The exact displacement is given for at most {MOST_EXACT_STARTS} starts."
         tables = [TextTable(title, ("quantity", "value"), rows), *run.grids]
         return Summary(run.headline, tables, [saved, *run.notes])

@@ -10,7 +10,9 @@ from heatengine.engine import Engine
 from heatengine.shapes.curve import Array, Index
 from sde.estimate import Estimate
 
-_LAGS = 40
+MOST_EXACT_STARTS = 8
+
+_LAGS = 20
 _DRAWN_WALKERS, _DRAWN_FRAMES = 6, 2000
 _SHORT = 0.5
 """The mean entropy of a short path. In much longer ones, ⟨exp(−Δs)⟩ rests on rare paths."""
@@ -53,4 +55,16 @@ class PathStatistics:
         return np.concatenate(self._drawn)
 
     def exact_squared_moves(self, stationary: bool) -> list[float | None]:
-        return [None] * len(self.lags)
+        """At the `lags`. There is none with a mass, or for more than a few different starts."""
+        from analytic.kinetics.propagation import mean_squared_move  # it loads scipy.linalg
+
+        engine, times = self.engine, self.times[self.lags]
+        starts, counts = np.unique(self.energetics.start.positions, return_counts=True)
+        if engine.mass or (starts.size > MOST_EXACT_STARTS and not stationary):
+            return [None] * times.size
+        if stationary:
+            means = mean_squared_move(engine, times)
+        else:
+            each = [mean_squared_move(engine, times, float(start)) for start in starts]
+            means = np.average(each, axis=0, weights=counts)
+        return [None if np.isnan(mean) else float(mean) for mean in means]

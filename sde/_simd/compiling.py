@@ -8,6 +8,7 @@ from typing import Any
 
 from numba import njit
 from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 
 SOURCES = hashlib.sha256(
     b"".join(
@@ -22,9 +23,11 @@ SOURCES = hashlib.sha256(
 class _OptionalCache(FunctionCache):
     """A cache that is full, unwritable or damaged costs a compilation and nothing else."""
 
-    def load_overload(self, *arguments: Any) -> Any:
+    def load_overload(self, signature: Any, context: Any) -> Any:
         try:
-            return super().load_overload(*arguments)
+            # Numba would first import all that it can compile, which finished code does not need.
+            rtsys.initialize(context)
+            return self._load_overload(signature, context)
         except Exception:  # a damaged pickle can raise anything
             with suppress(OSError):
                 self.flush()  # or the damaged index would stop every later save

@@ -71,7 +71,9 @@ class Ensemble:
         from sde.sampling.direct import kernel
 
         self.tables = table = tables.build_tables(self.coefficients, self.dt, bins, self.weight)
-        self._advance = kernel.advance
+        detailed = table.details.size > 0
+        zoned = table.zones.spread > 0 and table.reach > 0 and not detailed
+        self._advance = kernel.stepper(detailed or table.reach > 0, detailed, zoned)
         self._lookups: tuple[Any, ...] = table.cells, table.details, table.zones, table.reach
 
     def _place(self, fractions: Array, random: np.random.Generator) -> None:

@@ -1,5 +1,6 @@
 """Moves blocks of walkers round the ring, and keeps their records."""
 
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -81,17 +82,11 @@ def _move(block: Block, i: int, tables: Tables, jumps: bool, detailed: bool, zon
         store(block.cell, i, truncate(position * (cells.size - 1)))
 
 
-@inlined
-def _step(block: Block, tables: Tables, jumps: bool, detailed: bool, zoned: bool) -> None:
-    """Move every walker once, and draw the next step's noise. Short loops beat one long one."""
-    if zoned:
-        _compute_rows(block, tables[2])
-    for i in range(0, LANES, WIDTH):
-        _move(block, i, tables, jumps, detailed, zoned)
-    refill(block, PAIRS, jumps)
+@cache
+def stepper(jumps: bool, detailed: bool, zoned: bool) -> Any:
+    """The kernel for one kind of run. Constant flags leave its loop with nothing to spare."""
+    sources = SOURCES
 
-
-def _entry_points(sources: str) -> tuple[Any, Any]:
     def advance(
         blocks: Array,
         until: int,
@@ -103,26 +98,26 @@ def _entry_points(sources: str) -> tuple[Any, Any]:
     ) -> None:
         """Bring each block to step `until`. The outcome is the same however the way is cut up."""
         _digest = sources
-        _, details, zones, reach = tables
         for block in blocks:
             while block.step < until:
                 if block.step % STRIDE == 0:
                     sample(block, first_bin, upper_edges, counts)
-                # Constant flags give each kind of run a loop with nothing to spare.
-                if details.size:
-                    _step(block, tables, jumps=True, detailed=True, zoned=False)
-                elif reach == 0:
-                    _step(block, tables, jumps=False, detailed=False, zoned=False)
-                elif zones[0] > 0:
-                    _step(block, tables, jumps=True, detailed=False, zoned=True)
-                else:
-                    _step(block, tables, jumps=True, detailed=False, zoned=False)
+                # Short loops beat one long one.
+                if zoned:
+                    _compute_rows(block, tables[2])
+                for i in range(0, LANES, WIDTH):
+                    _move(block, i, tables, jumps, detailed, zoned)
+                refill(block, PAIRS, jumps)
                 block.step += 1
                 if block.step % TALLY == 0:
-                    tally(block, details.size > 0)
+                    tally(block, detailed)
                     if block.step % window == 0:
                         close_window(block, block.step == window)
 
+    return compiled(advance)
+
+
+def _entry_point(sources: str) -> Any:
     def draw(blocks: Array, times: int, jumps: bool) -> None:
         """Refill each block's noise, `times` over, without moving anyone."""
         _digest = sources
@@ -131,10 +126,10 @@ def _entry_points(sources: str) -> tuple[Any, Any]:
             for block in blocks:
                 refill(block, PAIRS, jumps)
 
-    return compiled(advance), compiled(draw)
+    return compiled(draw)
 
 
-advance, draw = _entry_points(SOURCES)
+draw = _entry_point(SOURCES)
 
 
 def draw_normals(seed: int, steps: int) -> NDArray[np.float32]:
