@@ -11,7 +11,7 @@ from unittest.mock import patch
 import numpy as np
 from numba import njit
 
-from analytic.kramers import control_variates
+from analytic.kramers.control_variates import control_variates
 from analytic.overdamped.control_variate import log_scale_density, optimal_weight
 from analytic.overdamped.stationary import solve
 from sde._simd.noise import refill
@@ -60,6 +60,8 @@ def _spoilt_walk(width=1.0, mean=0.0, mirror=1.0, bridge=1.0):
 
 
 def _in_noise(width=1.0, mean=0.0, mirror=1.0):
+    stepper = direct_kernel.stepper
+
     def spoilt_advance(advance, blocks, until, *arguments):
         """Take one step at a time, and spoil the noise that waits for each."""
         for step in range(int(blocks["step"][0]), until):
@@ -68,10 +70,8 @@ def _in_noise(width=1.0, mean=0.0, mirror=1.0):
             advance(blocks, step + 1, *arguments)
 
     return _all(
-        *(
-            patch.object(kernel, "advance", partial(spoilt_advance, kernel.advance))
-            for kernel in (direct_kernel, inertial_kernel)
-        ),
+        patch.object(direct_kernel, "stepper", lambda *k: partial(spoilt_advance, stepper(*k))),
+        patch.object(inertial_kernel, "advance", partial(spoilt_advance, inertial_kernel.advance)),
         patch.object(window_kernel, "walk", _spoilt_walk(width, mean, mirror)),
     )
 
@@ -154,7 +154,7 @@ def wrong_weight(change=lambda engine: engine.replace(convention=1 - engine.a)):
 
 def wrong_phase_space_weight():
     return patch(
-        "compare.control_variates.control_variates",
+        "analytic.kramers.control_variates.control_variates",
         lambda engine: control_variates(engine.replace(mass=1.5 * engine.mass)),
     )
 
@@ -174,7 +174,11 @@ def hot_inertial_noise(factor=1.02):
 
 
 def wrong_exact_heat(share=0.01):
-    return _in_solution(lambda exact: replace(exact, heat_in=exact.heat_in * (1 + share)))
+    def spoil(exact):
+        heat = replace(exact._heat, taken=exact.heat_in * (1 + share))
+        return replace(exact, _find_heat=lambda: heat)
+
+    return _in_solution(spoil)
 
 
 def wrong_exact_diffusion(share=0.04):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from analytic.overdamped.integrals import stationary_state
-from analytic.overdamped.quadrature import interpolate
+from analytic.quadrature import interpolate
 from heatengine.engine import Engine
 from heatengine.shapes.curve import Array
 
