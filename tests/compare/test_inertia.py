@@ -125,7 +125,7 @@ def test_what_has_no_inertial_version_is_refused(call, engine, options, message)
 
 
 @pytest.mark.parametrize("profile", ["piecewise", "linear"])
-@pytest.mark.parametrize("load", [0.25, 3])
+@pytest.mark.parametrize("load", [0.25, 2])
 def test_without_a_mass_the_heat_follows_the_current(profile, load):
     engine = tr.Engine(tr.triangular(2, peak=0.3), profile, load)
     run = tr.simulate(engine, control_variate=True, dt=2e-5, time=0.2, seed=1)

@@ -48,12 +48,13 @@ def test_the_means_grow_at_the_exact_rates():
 
 
 def test_the_fluctuation_theorem_holds_in_the_right_convention_only():
-    engine = tr.Engine(temperature="sinusoidal", friction=tr.formula("where(x < 0.3, 0.5, 1.5)"))
-    paths = tr.trajectories(engine, walkers=100_000, frames=3, time=0.4, dt=2e-4, seed=1)
+    """With the wrong convention's entropy the mean is off by some 3%, at a hot/cold of 8."""
+    engine = tr.Engine(temperature=tr.piecewise(hot=8))
+    paths = tr.trajectories(engine, walkers=200_000, frames=3, time=0.1, dt=5e-5, seed=1)
     found = paths.fluctuation_theorem()
     assert abs(found.value - 1) < LIMIT * found.error < 0.02
     start, end = (Frames(paths.positions[k]) for k in (0, -1))
-    wrong = Energetics(engine.in_convention("ito"), start).entropy(end)
+    wrong = Energetics(engine.in_convention("anti-ito"), start).entropy(end)
     assert score(np.exp(-paths.entropy[-1]), 1) < LIMIT < score(np.exp(-wrong), 1)
 
 

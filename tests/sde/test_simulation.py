@@ -149,9 +149,10 @@ def test_a_field_that_a_scheme_does_not_handle_is_refused(scheme):
     class Magnetic(Engine):
         charge: float = Field(0.0, finite)
 
-    assert simulate(Magnetic(), scheme=scheme, time=0.01).scheme == scheme
+    mass = 0.1 * ("mass" in SCHEMES[scheme].fields)
+    assert simulate(Magnetic(mass=mass), scheme=scheme, time=0.01).scheme == scheme
     with pytest.raises(InputError, match=f"charge is 1.0, but the {scheme} scheme"):
-        simulate(Magnetic(charge=1), scheme=scheme)
+        simulate(Magnetic(mass=mass, charge=1), scheme=scheme)
 
 
 def test_a_scheme_that_is_only_named_cannot_be_listed():
