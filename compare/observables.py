@@ -93,8 +93,8 @@ JUDGED = {
         applies=lambda engine: not engine.has_walls,
     ),
     "heat_in": Judged(
-        "heat",
-        "the heat taken in",
+        "Q",
+        "the heat taken in, Q",
         "tolerance",
         _heat_scale,
         partial(_check, "heat_in"),

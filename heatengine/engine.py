@@ -262,6 +262,8 @@ class Engine(EngineFields):
     @property
     def label(self) -> str:
         """A few words that tell this engine from its neighbours in a study."""
+        if self.mass:
+            return f"{self.temperature.name}, m = {self.mass:.4g}"
         friction = f", b = {self.b:.4g}" if self.friction_varies else ""
         return f"{self.temperature.name}, a = {self.a:.4g}{friction}"
 
@@ -282,7 +284,7 @@ class Engine(EngineFields):
             *([walls] if self.has_walls else extent),
             *friction_in_brief(self, self._domain),
             *(in_brief(name, value) for name, value in others.items()),
-            self.convention_name,
+            *[self.convention_name] * (not self.mass),
         ]
         return ", ".join(parts)
 

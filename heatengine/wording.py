@@ -12,6 +12,8 @@ from heatengine.shapes.roles import shapes_of
 from heatengine.shapes.shape import Shape
 from heatengine.shapes.temperatures import Compensating
 
+PHYSICAL = "The physical convention, the limit of small mass, is"
+
 _WITH_UNITS = ("load", "potential.barrier", "temperature.hot", "temperature.cold", "friction")
 
 
@@ -47,9 +49,9 @@ def _convention_notes(engine: EngineFields) -> Iterator[str]:
             yield "With a mass, the convention has no effect."
         return
     if engine.friction_varies and (for_temperature or engine.b):
-        yield 'The physical convention, the limit of small mass, is a = 1 with b = 0: "physical".'
+        yield f'{PHYSICAL} a = 1 with b = 0: "physical".'
     elif for_temperature:
-        yield "The physical convention, the limit of small mass, is Itô (a = 1)."
+        yield f"{PHYSICAL} Itô (a = 1)."
     if engine.friction_convention is not None and not engine.friction_varies:
         yield "friction_convention has no effect, because the friction is uniform."
 

@@ -145,7 +145,7 @@ class Trajectories(Result, kind="trajectories"):
 
     def summary(self) -> Summary:
         energetics, last, engine = self._statistics.energetics, self._statistics.last, self.engine
-        sums = {"heat taken in": energetics.heat, "work done": energetics.work}
+        sums = {"net heat from the baths": energetics.heat, "work done": energetics.work}
         sums |= {} if engine.mass else {"entropy produced": energetics.entropy}
         rows = [(name, str(Estimate.mean_of(along(last)))) for name, along in sums.items()]
         end = self.records()[-1]

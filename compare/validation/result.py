@@ -11,6 +11,7 @@ from compare.statistics import Verdict
 from compare.validation.case import Case, Settings
 from heatengine.engine import Engine
 from heatengine.results import Result, Summary, TextTable
+from heatengine.wording import PHYSICAL
 from sde.estimate import Estimate
 from sde.simulation import CONTROL_VARIATE, NO_CURRENT
 
@@ -95,6 +96,8 @@ class Validation(Result, kind="validation"):
             listed = ", ".join(f"{dt:.2g}" for dt in steps)
             listed = listed if len(steps) < 6 else f"{steps[0]:.2g} to {steps[-1]:.2g}"
             extrapolated = not self.terms.dt and any(case.current_measured for case in cases)
+            heat = any("heat_in" in case.checks for case in cases)
+            limits = "The current and the heat are" if heat else "The current is"
             schemes = " or ".join(dict.fromkeys(runs.finest.scheme for runs in found))
             way = "Direct sampling" if method == "direct" else "Milestoning"
             if len(cases) < len(self.cases):
@@ -102,7 +105,7 @@ class Validation(Result, kind="validation"):
             notes.append(
                 f"{way} with the {schemes} scheme, at dt = {listed}"
                 f"{'' if method == 'direct' else ' in the widest window'}. "
-                f"{'The current is extrapolated to dt = 0. ' * extrapolated}"
+                f"{f'{limits} extrapolated to dt = 0. ' * extrapolated}"
                 f"{CONTROL_VARIATE * any(runs.finest.audits for runs in found)}".rstrip()
             )
         return notes
@@ -136,13 +139,15 @@ class Validation(Result, kind="validation"):
         return TextTable(title, ("case", *exact_columns, "simulated"), rows)
 
     def _notes(self) -> list[str]:
-        """Each distinct note once, after the cases that it concerns unless that is all of them."""
+        """Each distinct note once, after the cases that it concerns unless it holds for all."""
         concerned: dict[str, list[str]] = {}
         for case in self.cases:
             for note in case.notes:
                 concerned.setdefault(note, []).append(case.engine.label)
         return [
-            note if len(labels) == len(self.cases) else f"{'; '.join(labels)}: {note}"
+            note
+            if len(labels) == len(self.cases) or note.startswith(PHYSICAL)
+            else f"{'; '.join(labels)}: {note}"
             for note, labels in concerned.items()
         ]
 

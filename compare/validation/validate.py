@@ -38,8 +38,9 @@ def standard_cases(
     by_profile = [
         {"temperature.profile": name} for name in profiles or (() if engine else PROFILES)
     ]
+    has_mass = (overrides or {}).get("mass")  # and so no convention has any effect
     by_convention = [
-        {"convention": name} for name in conventions or (() if engine else CONVENTIONS)
+        {"convention": name} for name in conventions or (() if engine or has_mass else CONVENTIONS)
     ]
     changes = [p | c for p in by_profile or [{}] for c in by_convention or [{}]]
     if not conventions:

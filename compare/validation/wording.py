@@ -71,7 +71,8 @@ def _near_stall(solution: Solution, tolerance: float) -> list[str]:
     if size >= scale:
         return []
     allowed = tolerance * scale
-    note = f"Near stall, the current's tolerance is a share of 0.1/γR: ±{allowed:.2g}."
+    floor = "0.1 D/L²" if solution.engine.mass else "0.1/γR"
+    note = f"Near stall, the current's tolerance is a share of {floor}: ±{allowed:.2g}."
     if size > 1e-6 * scale:
         unresolved = ", so not even its sign is confirmed" if allowed >= size else ""
         note += (

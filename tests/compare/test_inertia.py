@@ -74,6 +74,13 @@ def test_engines_with_a_mass_agree(engine):
     assert "nan" not in str(result)
 
 
+def test_with_a_mass_the_standard_cases_are_the_profiles_alone(cli):
+    run = cli("validate --mass 0.1 --max-seconds 0.001 --json")
+    profiles = [case["engine"]["temperature"]["profile"] for case in run.json["cases"]]
+    assert profiles == ["piecewise", "linear", "exponential"]
+    assert "Itô" not in LIGHT.describe()
+
+
 def test_the_control_variates_narrow_the_errors_and_a_wrong_one_leaves_the_means():
     options = {"dt": 2e-3, "time": 10, "seed": 1}
     plain, right = (tr.simulate(LIGHT, control_variate=on, **options) for on in (False, True))
