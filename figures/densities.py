@@ -44,11 +44,28 @@ def draw_engine(engine: Engine) -> Figure:
 
 @styled
 def draw_solution(solution: Solution) -> Figure:
-    """The exact density under the landscape that shapes it."""
-    figure, axes = _landscape_over(solution.engine, panels=1)
+    """The exact density, and any heat, under the landscape that shapes them."""
+    engine = solution.engine
+    figure, axes = _landscape_over(engine, panels=2 if solution.heat_out else 1)
     _draw_exact(axes, solution)
     axes.set_ylim(bottom=0)
+    if engine.mass:
+        fraction = np.linspace(0, 1, 801)
+        kinetic = engine.boltzmann * solution.kinetic_temperature_at(engine.position(fraction))
+        label = r"kinetic, $m\langle v^2\rangle$"
+        figure.axes[0].plot(on_axis(engine, fraction), kinetic, color=BLUE, label=label)
+        _legend_above(figure.axes[0])
+    if solution.heat_out:
+        _draw_heat(figure.axes[-1], solution)
     return figure
+
+
+def _draw_heat(axes: Axes, solution: Solution) -> None:
+    heat = solution.heat * solution.heat.size
+    edges = on_axis(solution.engine, np.linspace(0, 1, heat.size + 1))
+    axes.stairs(heat.clip(0), edges, fill=True, color=VERMILION, alpha=0.7)
+    axes.stairs(heat.clip(max=0), edges, fill=True, color=BLUE, alpha=0.7)
+    axes.set_ylabel(r"heat taken, $L\,q(x)$")
 
 
 @styled
@@ -124,7 +141,7 @@ def position_label(engine: Engine) -> str:
 
 
 def _landscape_over(engine: Engine, panels: int) -> tuple[Figure, Axes]:
-    """The engine's curves, over that many panels for a density. Returns the lowest panel."""
+    """The engine's curves, over that many more panels. Returns the first, for a density."""
     rows = 1 + engine.friction_varies + panels
     height = 1.2 + 1.6 * rows
     figure, grid = new_figure(rows, width=_SINGLE_WIDTH, height=height, sharex=True, squeeze=False)
@@ -136,9 +153,9 @@ def _landscape_over(engine: Engine, panels: int) -> tuple[Figure, Axes]:
         grid[1, 0].set(ylabel=r"friction $\gamma$", yscale=scale)
     grid[-1, 0].set_xlabel(position_label(engine))
     if panels:
-        grid[-1, 0].set_ylabel(_DENSITY)
+        grid[-panels, 0].set_ylabel(_DENSITY)
     figure.align_ylabels()
-    return figure, grid[-1, 0]
+    return figure, grid[-panels, 0]
 
 
 def _draw_landscape(axes: Axes, engine: Engine) -> None:
@@ -155,7 +172,13 @@ def _draw_landscape(axes: Axes, engine: Engine) -> None:
     )
     axes.set(xlim=on_axis(engine, np.array([0, 1])), ylabel="energy")
     axes.figure.suptitle(literal(engine.label), fontsize="medium")
-    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, borderaxespad=0)
+    _legend_above(axes)
+
+
+def _legend_above(axes: Axes) -> None:
+    axes.legend(
+        loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, columnspacing=1, borderaxespad=0
+    )
 
 
 def _draw_exact(axes: Axes, solution: Solution) -> None:

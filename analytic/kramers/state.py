@@ -15,9 +15,8 @@ from heatengine.engine import Engine
 from heatengine.errors import InputError
 from heatengine.shapes.curve import Array
 
-AIM = 5e-5
 WORST = 1e-3
-"""The relative accuracy at which the search stops, and the worst that is not refused."""
+"""The worst relative accuracy that is not refused."""
 
 # The degree in space rises with the modes, so that the change between them shows both errors.
 _RESOLUTIONS = tuple(
@@ -90,7 +89,7 @@ class KineticState:
         return float(np.max([abs(change) / size for change, size in differences if size != 0]))
 
 
-def kinetic_state(engine: Engine) -> tuple[KineticState, float, int]:
+def kinetic_state(engine: Engine, aim: float = 5e-5) -> tuple[KineticState, float, int]:
     """The state, its relative accuracy, and the most modes that went into it."""
     panels = on_edges(engine, gauss(16), graded_panels(engine).edges)
     count = len(panels.widths)
@@ -113,7 +112,7 @@ def kinetic_state(engine: Engine) -> tuple[KineticState, float, int]:
         except RuntimeError:  # SuperLU's word for a singular matrix
             break
         last = state, modes
-        if accuracy <= AIM:
+        if accuracy <= aim:
             break
     if limit is None or not accuracy <= WORST:
         raise InputError(_refusal(engine, panels, modes, accuracy))

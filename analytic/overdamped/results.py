@@ -10,35 +10,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analytic.heat import Bath, HeatBalance
+from analytic.overdamped.wording import HEATS, OBSERVABLES, summarise
 from analytic.quadrature import interpolate
 from heatengine.engine import Engine
 from heatengine.errors import InputError
-from heatengine.results import Result, Summary, TextTable
+from heatengine.results import Result, Summary
 from heatengine.shapes.curve import Array
 
-OBSERVABLES = {
-    "current": "net turns per unit time, J",
-    "velocity": "J × length",
-    "affinity": "A = −∮U′/T dx, in k_B per turn",
-    "resistance": "R in J = (1 − e^−A)/(γR)",
-    "stall_force": "the load at which J = 0",
-    "efficiency": "work over the climb of U, at stall",
-    "power": "load × velocity",
-    "entropy_production": "J² ∮γ dx/(PT), in k_B per time",
-    "entropy_extraction": "entropy passed to the baths",
-    "shannon_entropy": "−∮P ln P dx",
-    "diffusion": "effective diffusion coefficient",
-}
-_WITH_MASS = OBSERVABLES | {"entropy_production": "−∮ heat/T, in k_B per time"}
-_HEATS = {
-    "heat_in": "taken from the baths, per time",
-    "heat_out": "given to the baths, per time",
-    "efficiency_at_load": "power over heat in",
-    "coefficient_of_performance": "heat in over the power spent",
-}
 OF_A_TURN = ("affinity", "resistance", "log_resistance", "stall_force", "efficiency")
 """These belong to an overdamped turn of the ring, and have no value with walls or a mass."""
-_MOST_BATHS_SHOWN = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -206,7 +186,7 @@ class Solution(Result, kind="solution"):
         return {
             "engine": self.engine.to_dict(),
             **self.observables(),
-            **{name: getattr(self, name) for name in (*OF_A_TURN, *_HEATS, "mode", "accuracy")},
+            **{name: getattr(self, name) for name in (*OF_A_TURN, *HEATS, "mode", "accuracy")},
             "baths": [bath._asdict() for bath in self.baths],
             "density": density,
             "heat": self.heat.tolist(),
@@ -217,71 +197,7 @@ class Solution(Result, kind="solution"):
         return [self.observables()]
 
     def summary(self) -> Summary:
-        engine = self.engine
-        digits = int(1 - math.log10(self.accuracy)) if engine.mass else 10
-        meanings = (_WITH_MASS if engine.mass else OBSERVABLES) | _HEATS
-        if engine.has_walls:
-            leak = ("entropy_production", "heat_in", "heat_out") if engine.mass else ()
-            meanings = {name: meanings[name] for name in ("current", "shannon_entropy", *leak)}
-        rows = [
-            (name.replace("_", " "), f"{value:.{min(digits, 10)}g}", meaning)
-            for name, meaning in meanings.items()
-            if (value := getattr(self, name)) is not None and not math.isnan(value)
-        ]
-        grids = [TextTable("Exact stationary state", ("quantity", "value", "meaning"), rows)]
-        if self.heat_in and 0 < len(self.baths) <= _MOST_BATHS_SHOWN:
-            baths = [(f"{t:.6g}", f"{heat:+.{min(digits, 10)}g}") for t, heat in self.baths]
-            grids.append(TextTable("Baths", ("temperature", "heat taken from it"), baths))
-        return Summary(engine.describe(), grids, [*engine.notes, *self._notes()])
-
-    def _notes(self) -> list[str]:
-        if self.engine.has_walls:
-            notes = [
-                "Between walls no current flows, so there is no stall force, efficiency or power. "
-                "The result is the density: see --json or --output."
-            ]
-        else:
-            notes = [*([] if self.engine.mass else self._overdamped_notes()), *self._mode_notes()]
-        if self.engine.mass:
-            notes.append(f"From the Kramers equation, to about {self.accuracy:.0e}.")
-            if not self.engine.has_walls:
-                notes[-1] += (
-                    " The affinity, the resistance, the stall force and the efficiency at stall "
-                    "come from formulas that hold only without a mass, and are left out."
-                )
-        return notes
-
-    def _mode_notes(self) -> list[str]:
-        thermal = self.engine.thermal_energy
-        carnot = 1 - thermal.minimum / thermal.maximum
-        limit = "Carnot's limit between its hottest and coldest places is"
-        if self.mode == "engine":
-            return [f"It runs as an engine. {limit} {carnot:.4g}."]
-        if self.mode == "refrigerator":
-            two_baths = len(self.baths) == 2 and math.isclose(self.baths[1].heat, self.heat_in)
-            return ["It runs as a refrigerator." + f" {limit} {1 / carnot - 1:.4g}." * two_baths]
-        if not self.heat_out:
-            return []
-        return ["It is neither an engine nor a refrigerator: it does no work, and pumps no heat."]
-
-    def _overdamped_notes(self) -> list[str]:
-        notes = ["The γ in γR is the mean friction."] * self.engine.friction_varies
-        if self.affinity == 0:
-            notes.append("The affinity is zero, so no current flows.")
-        elif self.stall_force < 0:
-            notes.append(
-                "Without a load this engine runs backwards, so its stall force and efficiency are "
-                "negative. Mirror it to get the efficiency of its own direction."
-            )
-        elif self.affinity < 0:
-            notes.append("The load exceeds the stall force, and drags the particle backwards.")
-        if math.isinf(self.resistance):
-            notes.append(
-                f"The resistance is e^{self.log_resistance:.6g}, too large for floating point."
-            )
-        if self.current == 0 and self.affinity != 0:
-            notes.append("The current is not zero, but is too small for floating point.")
-        return notes
+        return summarise(self)
 
 
 def as_fractions(x: ArrayLike, engine: Engine) -> Array:

@@ -19,7 +19,7 @@ class Stall:
 
     @property
     def efficiency(self) -> float:
-        """Work over heat taken in. A flat potential does no work, and counts as 0."""
+        """Work over the climb of U. A flat potential does no work, and counts as 0."""
         return self.work / self.climb if self.climb > 0 else 0.0
 
 

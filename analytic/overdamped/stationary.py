@@ -43,7 +43,7 @@ def solve(engine: Engine, bins: int = BINS) -> Solution:
     require_engine(engine)
     engine.require_support("the exact solver", _FIELDS)
     bins = whole_number("bins", bins, 1, MOST_BINS)
-    return _with_mass(engine, bins) if engine.mass else _overdamped(engine, bins)
+    return solve_with_mass(engine, bins) if engine.mass else _overdamped(engine, bins)
 
 
 def _overdamped(engine: Engine, bins: int) -> Solution:
@@ -67,11 +67,12 @@ def _overdamped(engine: Engine, bins: int) -> Solution:
     )
 
 
-def _with_mass(engine: Engine, bins: int) -> Solution:
+def solve_with_mass(engine: Engine, bins: int, aim: float = 5e-5) -> Solution:
+    """`solve` for an engine with a mass, which stops at the relative accuracy `aim`."""
     # SciPy takes far longer to import than an overdamped engine to solve.
     from analytic.kramers.state import kinetic_state
 
-    state, accuracy, _ = kinetic_state(engine)
+    state, accuracy, _ = kinetic_state(engine, aim)
     panels, length, log_density = state.panels, engine.length, np.log(state.density)
     return Solution(
         engine=engine,

@@ -10,6 +10,7 @@ from scipy.integrate import quad
 import thermoratchet as tr
 from analytic.kramers import state
 from analytic.kramers.control_variates import control_variates
+from analytic.overdamped.stationary import solve_with_mass
 
 with (Path(__file__).parent / "reference/inertia.csv").open(encoding="utf-8") as file:
     ROWS = list(csv.DictReader(file))
@@ -94,10 +95,9 @@ def test_units_scale_out():
 @pytest.mark.parametrize(
     "engine", [tr.Engine(mass=0.05), tr.Engine(tr.triangular(8), "sinusoidal", mass=0.01)]
 )
-def test_the_stated_accuracy_holds(engine, monkeypatch):
+def test_the_stated_accuracy_holds(engine):
     usual = tr.solve(engine)
-    monkeypatch.setattr(state, "AIM", usual.accuracy / 3)
-    finer = tr.solve(engine)
+    finer = solve_with_mass(engine, 1, usual.accuracy / 3)
     assert finer.accuracy < usual.accuracy / 2
     assert abs(usual.current - finer.current) < usual.accuracy * usual.current_scale
     assert usual.heat_in == pytest.approx(finer.heat_in, rel=usual.accuracy)
