@@ -13,7 +13,7 @@ from figures import style
 from figures.catalogue.chart import Chart, Panel, Series
 
 # A profile looks the same in every figure.
-_PROFILE_STYLES = {"piecewise": 0, "exponential": 1, "linear": 2, "compensating": 4}
+_PROFILE_STYLES = style.PLACES | {"sinusoidal": 5}
 _LIMIT_DASHES = (":", (0, (4, 3)))
 
 
@@ -43,8 +43,10 @@ def draw_chart(chart: Chart) -> Figure:
 def _line_styles(chart: Chart) -> dict[str, dict[str, Any]]:
     """The colour, dashes and marker of each label."""
     series = [one for panel in chart.panels for one in panel.series]
-    limits = [one.label for one in series if one.kind == "limit"]
     labels = list(dict.fromkeys(one.label for one in series if one.kind != "limit"))
+    limits = [one.label for one in series if one.label not in labels]
+    # Dots are kept for the limits of the curves themselves, if there are any.
+    dotted = any(one.kind == "limit" and one.label in labels for one in series)
     simulated = {one.label for one in series if one.kind == "simulated"}
     by_profile = "piecewise" in labels or "exponential" in labels
     styles: dict[str, dict[str, Any]] = {}
@@ -55,21 +57,27 @@ def _line_styles(chart: Chart) -> dict[str, dict[str, Any]]:
         elif chart.ordered:
             styles[label] = {"color": colormaps["viridis"](0.88 * index / (len(labels) - 1))}
         else:
-            dashes = (*style.DASHES, "-")[number]
+            dashes = (*style.DASHES, "-", "-.")[number]
             styles[label] = {"color": style.COLOURS[number], "linestyle": dashes}
         if label in simulated:
             styles[label]["marker"] = style.MARKERS[number]
-    for label, limit_dashes in zip(limits, _LIMIT_DASHES, strict=False):
+    for label, limit_dashes in zip(limits, _LIMIT_DASHES[dotted:], strict=False):
         styles[label] = {"color": style.BLACK, "linestyle": limit_dashes, "linewidth": 0.9}
     return styles
 
 
 def _draw_panel(axes: Axes, panel: Panel, styles: dict[str, dict[str, Any]]) -> None:
-    has_curves = any(series.kind == "curve" for series in panel.series)
+    curves = {series.label for series in panel.series if series.kind == "curve"}
     for series in panel.series:
-        _draw_series(axes, series, styles[series.label], joined=not has_curves)
+        appearance = styles[series.label]
+        if series.kind == "limit" and series.label in curves:
+            appearance = appearance | {"linestyle": ":", "linewidth": 0.9}
+        _draw_series(axes, series, appearance, joined=not curves)
     if panel.log_x:
         axes.set_xscale("log")
+    if panel.log_y:
+        axes.set_yscale("log")
+    elif panel.log_x:
         axes.axhline(0, color=style.GREY, linewidth=0.6, zorder=0)
     elif any(series.kind == "optimum" for series in panel.series):
         lowest, highest = axes.dataLim.intervaly

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
-from compare.claims import barriers, quasistatic, shapes, stationary, transport
+from compare.claims import barriers, inertia, quasistatic, shapes, stationary, transport
 from compare.claims.engines import Simulator
 from compare.claims.observations import Observation, Outcome, Statement, Status, status_of
 from heatengine.checks import known_name
@@ -18,7 +18,7 @@ from sde.seeds import derive_seed, resolve_seed
 
 STATEMENTS = {
     statement.id: statement
-    for topic in (stationary, quasistatic, barriers, transport, shapes)
+    for topic in (stationary, quasistatic, barriers, transport, shapes, inertia)
     for statement in vars(topic).values()
     if isinstance(statement, Statement)
 }

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from analytic.overdamped.stationary import solve
-from compare.measure import measure_current
+from compare.extrapolation import Runs
+from compare.measure import measure_current, measure_quantity
 from compare.simulate import simulate
 from compare.stall import efficiency_at, measure_stall
 from heatengine.engine import Engine
@@ -59,6 +60,10 @@ class Simulator:
     def current(self, engine: Engine) -> Estimate:
         error = PRECISION * solve(engine).current_scale
         return measure_current(engine, error=error, seed=self.next_seed(), threads=self.threads)
+
+    def heat_in(self, engine: Engine) -> Estimate:
+        error, seed = PRECISION * solve(engine).heat_in, self.next_seed()
+        return measure_quantity(engine, Runs.heat_in, error=error, seed=seed, threads=self.threads)
 
     def stall_force(self, engine: Engine) -> Estimate:
         seed = self.next_seed()

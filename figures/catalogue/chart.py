@@ -46,6 +46,7 @@ class Panel:
     y_label: str
     series: Sequence[Series]
     log_x: bool = False
+    log_y: bool = False
 
     def find(self, label: str, kind: Kind = "curve") -> Series:
         """The series with this label and kind."""

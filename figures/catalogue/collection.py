@@ -8,13 +8,14 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from figures.catalogue import further, paper
+from figures.catalogue import further, inertia, paper
 from figures.catalogue.chart import Chart, if_simulated
 from figures.catalogue.sampling import Sampler
 from figures.plot import plot
 from heatengine.checks import known_name
 from heatengine.engine import Engine, require_engine
 from heatengine.errors import InputError, Interrupted
+from heatengine.fields import CLASSIC_FIELDS
 from heatengine.io.storage import csv_text, write_atomic
 from heatengine.results import Progress, Result, Summary, TextTable
 from sde import limits
@@ -30,7 +31,12 @@ FIGURES: dict[str, Callable[[Engine, Sampler], Chart]] = {
     "bias": further.bias,
     "power": further.power,
     "optima": further.optima,
+    "mass": inertia.mass,
+    "heat": inertia.heat,
 }
+# The others show a stall force, an optimum or a convention, or else a current.
+_WITH_MASS = ("model", "densities", "mass", "heat")
+_BETWEEN_WALLS = ("model", "densities", "conventions")
 
 # Where the paper's captions depart from the default engine.
 _CAPTIONS = {"barrier": {"load": 0.0}, "densities": {"potential.barrier": 0.8}}
@@ -109,7 +115,7 @@ def figures(
 
     Args:
         *names: Any of "model", "efficiency", "barrier", "densities", "penalty", "conventions",
-            "bias", "power" and "optima".
+            "bias", "power", "optima", "mass" and "heat".
         engine: The engine to draw. Without one, the parameters are those of the paper's captions.
         keep: Which of "load" and "potential.barrier" to take from the engine where a caption
             states another value. By default both, if an engine is given.
@@ -140,6 +146,7 @@ def figures(
         sampler = Sampler(derive_seed(seed, name), threads, simulate)
         try:
             try:
+                _require_support(name, engine)
                 chart = FIGURES[name](engine.override(changes), sampler)
                 _require_content(chart, sampler)
             except InputError as error:
@@ -177,6 +184,12 @@ def _figure_name(name: str) -> str:
             'Write figures("model", "power", engine=engine).'
         )
     return known_name("figure", name, FIGURES)
+
+
+def _require_support(name: str, engine: Engine) -> None:
+    fields = [*CLASSIC_FIELDS, "varying friction"]
+    fields += ["mass"] * (name in _WITH_MASS) + ["boundary"] * (name in _BETWEEN_WALLS)
+    engine.require_support("this figure", fields)
 
 
 def _require_two_baths(engine: Engine) -> None:

@@ -18,7 +18,7 @@ def profiles(engine: Engine, names: tuple[str, ...] = PROFILES) -> dict[str, Eng
     """The engine with each named profile between its baths, and with its own if that is another."""
     own = profile_name(engine)
     engines = {name: engine.with_profile(name) for name in names}
-    return engines if own in PROFILES else {**engines, own: engine.frozen()}
+    return engines if own in (*PROFILES, *names) else {**engines, own: engine.frozen()}
 
 
 def temperature_curve(label: str, engine: Engine, kind: Kind = "curve") -> Series:
@@ -28,12 +28,11 @@ def temperature_curve(label: str, engine: Engine, kind: Kind = "curve") -> Serie
 
 def density_curve(label: str, engine: Engine) -> Series:
     """L·P against x/L, with both sides of each jump."""
-    knots = np.union1d(engine.thermal_energy.knots, engine.potential_energy.knots)
-    jumps = engine.thermal_energy.jumps()[0]
+    knots, jumps = engine.knots, engine.jumps
     fractions = np.sort(np.r_[np.union1d(np.linspace(0, 1, 401), knots), jumps[jumps > 0]])
     from_left = np.r_[np.diff(fractions) == 0, True]
     inside = fractions + np.where(from_left, -1e-12, 1e-12)
-    density = solve(engine).density_at(inside * engine.length)
+    density = solve(engine).density_at(engine.position(inside))
     return Series(label, fractions, density * engine.length)
 
 
@@ -45,13 +44,16 @@ def setting(engine: Engine, *, without: tuple[str, ...] = ()) -> str:
         "barrier": engine.barrier,
         "load": engine.load,
         "length": engine.length,
-        "friction": engine.friction,
+        "friction": engine.friction_curve.maximum,
     }
-    usual = {"peak": 0.5, "switch": 0.5, "boltzmann": 1}
+    usual = {"peak": 0.5, "switch": 0.5, "boltzmann": 1, "mass": 0}
     for holder in (engine.potential, engine.temperature, engine):
         values |= {k: v for k, plain in usual.items() if (v := getattr(holder, k, plain)) != plain}
-    words = [f"{name} {value:.6g}" for name, value in values.items() if name not in without]
-    words.insert(0, f"a {engine.potential.name} potential")
-    if "convention" not in without:
+    texts = {name: f"{value:.6g}" for name, value in values.items()}
+    if engine.friction_varies:
+        texts["friction"] = f"from {engine.friction_curve.minimum:.6g} to {texts['friction']}"
+    words = [f"{name} {text}" for name, text in texts.items() if name not in without]
+    words.insert(0, f"a {engine.potential.name} potential" + " between walls" * engine.has_walls)
+    if "convention" not in without and not engine.mass:
         words.append(engine.convention_name)
     return f"With {', '.join(words)}."

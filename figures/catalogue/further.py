@@ -29,7 +29,8 @@ OBJECTIVES = ("efficiency", "current", "entropy-production", "shannon-entropy")
 
 
 def _in_each_convention(engine: Engine) -> dict[str, Engine]:
-    members = [engine.frozen().replace(convention=a) for a in (1.0, 0.5, 0.0)]
+    names = ["ito", "stratonovich", "anti-ito", *["physical"] * engine.friction_varies]
+    members = [engine.frozen().in_convention(name) for name in names]
     return {member.convention_name: member for member in members}
 
 
@@ -43,7 +44,7 @@ def conventions(engine: Engine, sampler: Sampler) -> Chart:
         panels.append(Panel(name, POSITION, DENSITY, series))
     drawn = (one for panel in panels for one in panel.series)
     points = if_simulated(drawn, ", with simulated histograms")
-    caption = f"The stationary density in three conventions{points}. "
+    caption = f"The stationary density in each convention{points}. "
     return Chart("conventions", caption + setting(engine, without=("convention",)), engine, panels)
 
 

@@ -36,7 +36,7 @@ def model(engine: Engine, _sampler: Sampler) -> Chart:
         "(a) One period of the potential, without the load. (b) The temperature profiles. A "
         "profile that ends colder than it starts jumps back at x = L. "
     )
-    unused = ("load", "friction", "convention")
+    unused = ("load", "friction", "convention", "mass")
     return Chart("model", caption + setting(engine, without=unused), engine, panels)
 
 
@@ -116,14 +116,24 @@ def densities(engine: Engine, sampler: Sampler) -> Chart:
         engines["compensating"] = profiles(engine, ("compensating",))["compensating"]
         if engine.barrier > engine.a * engine.boltzmann * (engine.hot - engine.cold):
             notes = ("The compensating profile is clipped, so its density is not uniform.",)
+        elif engine.mass or engine.friction_varies:
+            notes = ("The compensating profile is made for a uniform friction and no mass.",)
     series = []
     for name, member in engines.items():
         series += [density_curve(name, member), *sampler.density(name, member)]
     points = if_simulated(series, ", with simulated histograms")
-    at_jumps = "jumps where the temperature does" if engine.a else "has no jumps at a = 0"
-    caption = f"Stationary densities{points}. The density {at_jumps}, since T^a P is continuous. "
+    caption = f"Stationary densities{points}. {_at_jumps(engine)} "
     panel = Panel("density", POSITION, DENSITY, series)
     return Chart("densities", caption + setting(engine), engine, [panel], notes=notes)
+
+
+def _at_jumps(engine: Engine) -> str:
+    if engine.mass:
+        return "With a mass the density has no jumps."
+    if engine.friction_varies and engine.b:
+        return "Where the temperature or the friction jumps, T^a P/γ^b is continuous."
+    jumps = "jumps where the temperature does" if engine.a else "has no jumps at a = 0"
+    return f"The density {jumps}, since T^a P is continuous."
 
 
 def penalty(engine: Engine, _sampler: Sampler) -> Chart:

@@ -6,8 +6,10 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from analytic.overdamped.results import Solution
 from analytic.overdamped.stationary import solve
-from compare.measure import measure_current
+from compare.extrapolation import Runs
+from compare.measure import measure_current, measure_quantity
 from compare.simulate import simulate
 from compare.stall import efficiency_at, measure_stall
 from figures.catalogue.chart import Series
@@ -19,6 +21,9 @@ from sde.simulation import ENOUGH_CROSSINGS, Simulation
 
 PRECISION = 0.004
 """The wanted error of a point, as a share of the height of its curve."""
+
+_ON_LOG_AXIS = 0.015
+"""The same as a share of the point's own value, where the axis spans decades."""
 
 _MOST_FAILURES = 2
 
@@ -75,6 +80,24 @@ class Sampler:
         if not stall.error <= 2 * PRECISION * abs(stall.value):
             raise InputError(f"{engine.label}: the time ran out before the stall was located.")
         return efficiency_at(engine, stall)
+
+    def heat(self, exact: Solution, seed: int) -> Estimate:
+        """The heat taken in at dt → 0, for a logarithmic axis. `exact` only sets the precision."""
+        engine, wanted = exact.engine, _ON_LOG_AXIS * exact.heat_in
+        found = measure_quantity(
+            engine, Runs.heat_in, error=wanted, seed=seed, threads=self.threads
+        )
+        if found.error > wanted:
+            raise InputError(f"{engine.label}: the time ran out before the heat was precise.")
+        return found
+
+    def efficiency_at_load(self, exact: Solution, seed: int) -> Estimate:
+        """The power over the heat taken in, from independent runs."""
+        engine, heat = exact.engine, self.heat(exact, derive_seed(seed, "heat"))
+        current = self.current(engine, seed, exact.current * _ON_LOG_AXIS / PRECISION)
+        value = engine.load * engine.length * current.value / heat.value
+        share = np.hypot(current.error / current.value, heat.error / heat.value)
+        return Estimate(value, float(abs(value) * share))
 
     def run(self, engine: Engine, seed: int, **options: Any) -> Simulation:
         """One run at one dt. It must go round often enough for its errors to be trusted."""

@@ -13,13 +13,13 @@ import pytest
 from analytic.design.optimize import optimize
 from analytic.overdamped import stationary as solver
 from analytic.overdamped.stationary import solve
-from compare.claims import barriers, quasistatic, shapes, stationary, transport
+from compare.claims import barriers, inertia, quasistatic, shapes, stationary, transport
 from compare.claims.audit import STATEMENTS
 from compare.claims.engines import paper_engine
 from compare.claims.observations import status_of
 from sde.estimate import Estimate
 
-TOPICS = (barriers, quasistatic, shapes, stationary, transport)
+TOPICS = (barriers, inertia, quasistatic, shapes, stationary, transport)
 CACHES = (barriers.best_barrier, shapes._penalised)
 
 
@@ -95,6 +95,10 @@ FAULTS = {
     ),
     "penalty-sharp-limit": (optimiser_with(lambda e, mu: mu + 0.01), "refuted"),
     "penalty-smooth-limit": (optimiser_with(lambda e, mu: min(mu, 1)), "refuted"),
+    "heat-leak": (solver_given(mass=0), "refuted"),
+    "leak-at-stall": (solver_given(mass=0), "not-found"),
+    "entropic-anomaly": (solver_given(mass=0), "refuted"),
+    "inertial-dissipation": (solver_given(mass=0), "not-found"),
     # These fail on the true model.
     "activation-order": ({"paper_engine": swapped}, "confirmed"),
     "barrier-order": ({"paper_engine": swapped, "solve": activated}, "confirmed"),

@@ -20,14 +20,14 @@ def figures(
         Option(
             metavar="NAME",
             help="Make only this figure: model, efficiency, barrier, densities, penalty, "
-            "conventions, bias, power or optima. May be repeated.",
+            "conventions, bias, power, optima, mass or heat. May be repeated.",
         ),
     ] = None,
     simulate: Annotated[bool, Option(help="Whether to add the simulated points.")] = True,
     seed: Seed = None,
     threads: Threads = None,
 ) -> None:
-    """Draw the paper's five figures and four more, as PDF and PNG with their data as CSV.
+    """Draw the paper's five figures and six more, as PDF and PNG with their data as CSV.
 
     They go into --output, or else into thermoratchet-figures. The parameters are those of the
     paper's captions, except where an engine file or a flag sets them.
