@@ -13,7 +13,7 @@ from figures import style
 from figures.catalogue.chart import Chart, Panel, Series
 
 # A profile looks the same in every figure.
-_PROFILE_STYLES = style.PLACES | {"sinusoidal": 5}
+_PROFILE_STYLES = {"piecewise": 0, "exponential": 1, "linear": 2, "compensating": 4}
 _LIMIT_DASHES = (":", (0, (4, 3)))
 
 
@@ -50,8 +50,10 @@ def _line_styles(chart: Chart) -> dict[str, dict[str, Any]]:
     simulated = {one.label for one in series if one.kind == "simulated"}
     by_profile = "piecewise" in labels or "exponential" in labels
     styles: dict[str, dict[str, Any]] = {}
+    others = [label for label in labels if label and label not in _PROFILE_STYLES]
+    numbers = _PROFILE_STYLES | dict(zip(others, (3, 5), strict=False))
     for index, label in enumerate(labels):
-        number = _PROFILE_STYLES.get(label, 3) if by_profile else index
+        number = numbers.get(label, 3) if by_profile else index
         if not label:
             styles[label] = {"color": style.BLACK, "linestyle": "-"}
         elif chart.ordered:
@@ -63,6 +65,8 @@ def _line_styles(chart: Chart) -> dict[str, dict[str, Any]]:
             styles[label]["marker"] = style.MARKERS[number]
     for label, limit_dashes in zip(limits, _LIMIT_DASHES[dotted:], strict=False):
         styles[label] = {"color": style.BLACK, "linestyle": limit_dashes, "linewidth": 0.9}
+    if dotted:
+        styles["without a mass"] = {"color": style.GREY, "linestyle": ":", "linewidth": 0.9}
     return styles
 
 

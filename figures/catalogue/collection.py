@@ -138,7 +138,7 @@ def figures(
     wanted = list(dict.fromkeys(names or FIGURES))
     charts: list[Chart] = []
     files: list[Path] = []
-    notes = []
+    refused: dict[str, list[str]] = {}
     for index, name in enumerate(wanted):
         if progress:
             progress(index / len(wanted), f"figure {name}")
@@ -150,17 +150,24 @@ def figures(
                 chart = FIGURES[name](engine.override(changes), sampler)
                 _require_content(chart, sampler)
             except InputError as error:
-                notes.append(f"The figure {name} cannot be made. {error}")
+                refused.setdefault(str(error), []).append(name)
                 continue
             charts.append(replace(chart, notes=chart.notes + sampler.notes))
             if output is not None:
                 files += _save(charts[-1], Path(output))
         except KeyboardInterrupt:
-            finished = FigureSet(tuple(charts), engine, seed, tuple(notes), tuple(files))
+            finished = FigureSet(tuple(charts), engine, seed, _reasons(refused), tuple(files))
             raise Interrupted(finished if charts else None) from None
     if not charts:
-        raise InputError(" ".join(notes))
-    return FigureSet(tuple(charts), engine, seed, tuple(notes), tuple(files))
+        raise InputError(" ".join(_reasons(refused)))
+    return FigureSet(tuple(charts), engine, seed, _reasons(refused), tuple(files))
+
+
+def _reasons(refused: dict[str, list[str]]) -> tuple[str, ...]:
+    return tuple(
+        f"The figure{'s' * (len(names) > 1)} {', '.join(names)} cannot be made. {reason}"
+        for reason, names in refused.items()
+    )
 
 
 def _save(chart: Chart, folder: Path) -> list[Path]:
@@ -189,7 +196,7 @@ def _figure_name(name: str) -> str:
 def _require_support(name: str, engine: Engine) -> None:
     fields = [*CLASSIC_FIELDS, "varying friction"]
     fields += ["mass"] * (name in _WITH_MASS) + ["boundary"] * (name in _BETWEEN_WALLS)
-    engine.require_support("this figure", fields)
+    engine.require_support("a figure of this kind", fields)
 
 
 def _require_two_baths(engine: Engine) -> None:

@@ -53,7 +53,8 @@ def setting(engine: Engine, *, without: tuple[str, ...] = ()) -> str:
     if engine.friction_varies:
         texts["friction"] = f"from {engine.friction_curve.minimum:.6g} to {texts['friction']}"
     words = [f"{name} {text}" for name, text in texts.items() if name not in without]
-    words.insert(0, f"a {engine.potential.name} potential" + " between walls" * engine.has_walls)
+    walls = " between walls (x counts from the left one)" * engine.has_walls
+    words.insert(0, f"a {engine.potential.name} potential{walls}")
     if "convention" not in without and not engine.mass:
         words.append(engine.convention_name)
     return f"With {', '.join(words)}."

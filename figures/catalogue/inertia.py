@@ -1,7 +1,7 @@
 """The figures against the mass."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -64,8 +64,12 @@ class _MassScan:
         return {m: one for m, one in self.solutions[name].items() if m in self._simulated}
 
 
+_scan = lru_cache(maxsize=1)(_MassScan)
+"""The two figures share their solutions."""
+
+
 def mass(engine: Engine, sampler: Sampler) -> Chart:
-    scan, series = _MassScan(engine), []
+    scan, series = _scan(engine), []
     for name, limit in scan.limits.items():
         series += scan.curves(name, lambda solution: solution.current)
         engines = {m: solution.engine for m, solution in scan.to_simulate(name).items()}
@@ -82,7 +86,7 @@ def mass(engine: Engine, sampler: Sampler) -> Chart:
 
 
 def heat(engine: Engine, sampler: Sampler) -> Chart:
-    scan, heats, efficiencies = _MassScan(engine), [], []
+    scan, heats, efficiencies = _scan(engine), [], []
     for name in scan.limits:
         heats += scan.curves(name, lambda solution: solution.heat_in or None)
         efficiencies += scan.curves(name, lambda solution: solution.efficiency_at_load)
@@ -96,6 +100,7 @@ def heat(engine: Engine, sampler: Sampler) -> Chart:
         f"The heat and the true efficiency against the mass{points}. Dotted lines are their "
         "values without a mass, as the paper counts the heat. "
     )
+    notes = tuple(scan.notes)
     if efficiencies:
         carnot = 1 - engine.cold / engine.hot
         efficiencies.append(Series("Carnot", scan.span(), [carnot, carnot], kind="limit"))
@@ -104,6 +109,6 @@ def heat(engine: Engine, sampler: Sampler) -> Chart:
         stalled = ", ".join(f"{name} {limit.efficiency:.3g}" for name, limit in scan.limits.items())
         caption += f"The paper's efficiencies at stall are: {stalled}. "
     else:
-        scan.notes.append("The efficiency is left out: no profile does work at this load.")
+        notes += ("The efficiency is left out: no profile does work at this load.",)
     caption += setting(engine, without=("convention", "mass"))
-    return Chart("heat", caption, engine, panels, notes=tuple(scan.notes))
+    return Chart("heat", caption, engine, panels, notes=notes)

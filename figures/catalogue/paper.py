@@ -112,12 +112,14 @@ def densities(engine: Engine, sampler: Sampler) -> Chart:
     notes: tuple[str, ...] = ()
     if engine.a == 0:
         notes = ("At a = 0 no temperature profile compensates the potential.",)
+    elif engine.friction_varies:
+        notes = ("The compensating profile is left out: it is made for a uniform friction.",)
     else:
         engines["compensating"] = profiles(engine, ("compensating",))["compensating"]
         if engine.barrier > engine.a * engine.boltzmann * (engine.hot - engine.cold):
             notes = ("The compensating profile is clipped, so its density is not uniform.",)
-        elif engine.mass or engine.friction_varies:
-            notes = ("The compensating profile is made for a uniform friction and no mass.",)
+        elif engine.mass:
+            notes = ("The compensating profile gives a uniform density only without a mass.",)
     series = []
     for name, member in engines.items():
         series += [density_curve(name, member), *sampler.density(name, member)]

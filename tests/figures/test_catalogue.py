@@ -238,3 +238,50 @@ def test_a_caption_names_what_departs_from_the_usual_engine():
     assert "triangular potential" in chart.caption
     assert "peak 0.3" in chart.caption
     assert "switch" not in chart.caption
+
+
+def test_the_current_tends_to_itos_and_reverses_with_the_mass(exact):
+    (panel,) = exact["mass"].panels
+    curve, limit = panel.find("exponential"), panel.find("exponential", "limit")
+    assert limit.y[0] == pytest.approx(solve(Engine(temperature="exponential")).current)
+    assert curve.y[0] == pytest.approx(limit.y[0], rel=0.02)
+    assert np.interp(0.1, curve.x, curve.y) == pytest.approx(-0.01949, abs=1e-4)
+
+
+def test_the_heat_diverges_at_a_jump_and_the_efficiency_stays_below_the_papers(exact):
+    heat, efficiency = exact["heat"].panels
+    for name, power in (("piecewise", -0.5), ("sinusoidal", 0)):
+        curve = heat.find(name)
+        assert math.log10(curve.y[4] / curve.y[0]) == pytest.approx(power, abs=0.02)  # a decade
+        paper = efficiency.find(name, "limit").y[0]
+        assert max(efficiency.find(name).y) < paper == pytest.approx(0.25 / 2.125)
+    assert efficiency.find("Carnot", "limit").y[0] == 0.5
+
+
+def test_a_simulated_efficiency_with_a_mass_is_the_exact_one_of_that_mass():
+    light, heavy = (solve(Engine(mass=mass)) for mass in (0.003, 0.01))
+    found = sampling.Sampler(seed=1, threads=None).efficiency_at_load(heavy, seed=1)
+    assert abs(found.value - heavy.efficiency_at_load) < Z * found.error
+    assert abs(found.value - light.efficiency_at_load) > Z * found.error
+
+
+@pytest.mark.parametrize(
+    ("keys", "reason"),
+    [({"mass": 0.001}, "has a mass"), ({"boundary": "walls", "origin": -2}, "between walls")],
+)
+def test_a_figure_suits_the_engine_or_is_refused_with_the_reason(keys, reason):
+    engine = Engine(**keys)
+    made = figures("densities", "power", "optima", engine=engine, simulate=False)
+    curve = made["densities"].panels[0].find("piecewise")
+    assert curve.y[100] == pytest.approx(solve(engine).density_at(engine.position(0.25)))
+    (note,) = made.notes
+    assert "power, optima cannot be made" in note and reason in note
+
+
+def test_figures_show_a_jump_of_the_friction():
+    engine = Engine(friction=formula("where(x < 0.3, 0.5, 1.5)"))
+    made = figures("conventions", "densities", engine=engine, simulate=False)
+    ito, _, _, physical = made["conventions"].panels[0].series
+    assert np.array(jumps(ito)) == pytest.approx(np.array([(0.3, 3), (0.5, 2)]))
+    assert jumps(physical) == [(0.5, pytest.approx(2))]
+    assert "friction from 0.5 to 1.5" in made["densities"].caption
