@@ -32,11 +32,11 @@ class Panels:
 
     def each(self, values: Array) -> Array:
         """∫ values ds over each panel."""
-        return (values @ self.rule.weights) * self.widths
+        return values.dot(self.rule.weights) * self.widths
 
     def integral(self, values: Array) -> float:
         """∮ values ds."""
-        return float(self.each(values).sum())
+        return float(np.add.reduce(self.each(values), None))
 
     def running(self, values: Array) -> Array:
         """∫ values ds from 0 to each node."""

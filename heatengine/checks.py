@@ -14,6 +14,8 @@ from heatengine.errors import InputError
 
 def real(name: str, value: object) -> float:
     """`value` as a float, if it is a number. It may be infinite or NaN."""
+    if type(value) is float:  # asking an abstract class takes far longer
+        return value
     if isinstance(value, bool) or not isinstance(value, Real):
         raise InputError(
             f"{name} is {reprlib.repr(value)}, but it must be a number, such as 2 or 0.25, "

@@ -12,6 +12,7 @@ cancels however high the barrier.
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -123,3 +124,52 @@ def stationary_state(engine: Engine, bins: int = 1) -> State:
     log_density = log_ahead + action.log_speed
     log_resistance = action.log_integral(log_density)
     return State(action, log_density - log_resistance, log_resistance)
+
+
+class Totals(NamedTuple):
+    """The density, and the integrals that a `Solution` is made from.
+
+    The length, `energy_unit` and `mean_friction` are the units. Between walls the integrals that
+    belong to a turn are NaN.
+    """
+
+    panels: Panels
+    log_density: Array
+    density: Array
+    energy_unit: float
+    mean_friction: float
+    rounding: float  # of the action
+    affinity: float
+    shannon_entropy: float
+    log_resistance: float
+    entropy_per_turn: float = math.nan  # ∮U′/T
+    log_drag: float = math.nan  # ln ∮γ/(PT)
+    log_spread: float = math.nan  # ln ∮P (γ/T) (w behind/R)²
+
+
+def totals(engine: Engine, bins: int) -> Totals:
+    """For any engine without a mass."""
+    state = stationary_state(engine, bins)
+    action, log_density = state.action, state.log_density
+    panels, density = action.panels, np.exp(log_density)
+    found = Totals(
+        panels,
+        log_density,
+        density,
+        action.energy_unit,
+        action.mean_friction,
+        action.rounding,
+        action.affinity,
+        -panels.integral(density * log_density),
+        state.log_resistance,
+    )
+    if engine.has_walls:
+        return found
+    log_hindrance = action.log_friction - action.log_temperature
+    log_behind = action.log_behind() - action.log_speed - state.log_resistance
+    return found._replace(
+        # The term ∮(ln w)′, jumps included, is zero. Summing it would only add its rounding.
+        entropy_per_turn=panels.integral(panels.slope / panels.temperature),
+        log_drag=action.log_integral(log_hindrance - log_density),
+        log_spread=action.log_integral(log_hindrance + log_density + 2 * log_behind),
+    )

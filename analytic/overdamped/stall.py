@@ -27,22 +27,29 @@ def stall(engine: Engine, panels: Panels) -> Stall:
     """Work = −∮(V′/T) / ∮(1/T), for the potential V without its load."""
     potential = engine.potential_energy
     # Taking the load back off panels.slope would lose a small barrier under a large load.
-    places = np.concatenate(([0.0], panels.nodes.ravel(), [1.0]))
-    slope = potential.slope(places)
+    places = panels.nodes.ravel()
+    if not potential.is_linear:
+        places = np.concatenate(([0.0], places, [1.0]))
+    slope = potential.slope_in(places, potential.knots[1:-1].searchsorted(places, "right"))
     beta = 1 / panels.temperature
-    steps = panels.each(slope[1:-1].reshape(beta.shape) * beta)
-    pull = -float(steps.sum())
-    if abs(pull) <= 4 * EPSILON * np.abs(steps).sum():
+    steps = panels.each((slope if potential.is_linear else slope[1:-1]).reshape(beta.shape) * beta)
+    pull = -float(np.add.reduce(steps))
+    if abs(pull) <= 4 * EPSILON * np.add.reduce(np.abs(steps)):
         pull = 0.0
     work = pull / panels.integral(beta)
 
-    turns = turning_points(engine, places, slope + work, work)
-    points = np.concatenate((panels.edges, turns))
-    points.sort()
-    heights = potential.value(points) + work * points
-    rises = heights[1:] - heights[:-1]
+    if potential.is_linear:
+        points, (starts, stops) = potential.knots, potential.ends
+    else:
+        turns = turning_points(engine, places, slope + work, work)
+        points = np.concatenate((panels.edges, turns))
+        points.sort()
+        heights = potential.value(points)
+        starts, stops = heights[:-1], heights[1:]
+    widths = points[1:] - points[:-1]
+    rises = stops - starts + work * widths
     rising = rises > 0
-    return Stall(work, float(rises @ rising), float((points[1:] - points[:-1]) @ rising))
+    return Stall(work, float(rises.dot(rising)), float(widths.dot(rising)))
 
 
 def turning_points(engine: Engine, nodes: Array, slope: Array, work: float) -> Array:

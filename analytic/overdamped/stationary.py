@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from analytic.heat import HeatBalance, heat_balance
-from analytic.overdamped.integrals import State, stationary_state
+from analytic.overdamped.gentle import gentle_totals
+from analytic.overdamped.integrals import Totals, totals
 from analytic.overdamped.results import OF_A_TURN, Density, Solution
 from analytic.overdamped.stall import stall, turning_points
 from analytic.panels import Panels
@@ -47,21 +48,22 @@ def solve(engine: Engine, bins: int = BINS) -> Solution:
 
 
 def _overdamped(engine: Engine, bins: int) -> Solution:
-    state = stationary_state(engine, bins)
-    panels, log_density = state.action.panels, state.log_density
-    density, fractions = np.exp(log_density), np.arange(bins + 1) / bins
-    probability = np.add.reduceat(panels.each(density), panels.edges.searchsorted(fractions[:-1]))
+    state = gentle_totals(engine, bins) or totals(engine, bins)
+    panels, fractions = state.panels, np.arange(bins + 1.0) / bins
+    probability = np.add.reduceat(
+        panels.each(state.density), panels.edges.searchsorted(fractions[:-1])
+    )
     transport = _BETWEEN_WALLS if engine.has_walls else _transport(engine, state)
     contrast = engine.thermal_energy.maximum / engine.thermal_energy.minimum
     return Solution(
         engine=engine,
         **transport,
-        shannon_entropy=math.log(engine.length) - panels.integral(density * log_density),
-        mean_friction=state.action.mean_friction,
+        shannon_entropy=math.log(engine.length) + state.shannon_entropy,
+        mean_friction=state.mean_friction,
         density=Density(engine.position(fractions), probability),
         _panel_edges=panels.edges,
-        _log_density=log_density,
-        accuracy=max(1e-12, state.action.rounding, 1e-16 * contrast),
+        _log_density=state.log_density,
+        accuracy=max(1e-12, state.rounding, 1e-16 * contrast),
         _find_heat=partial(_overdamped_heat, engine, panels, transport["current"], bins),
         _kinetic_energy=panels.temperature,
     )
@@ -109,37 +111,27 @@ def _overdamped_heat(engine: Engine, panels: Panels, current: float, bins: int) 
     return heat_balance(engine, edges, between, bins)
 
 
-def _transport(engine: Engine, state: State) -> dict[str, float]:
+def _transport(engine: Engine, state: Totals) -> dict[str, float]:
     """What going round the ring gives rise to."""
-    action, log_density = state.action, state.log_density
-    panels, length = action.panels, engine.length
-    log_diffusivity = math.log(action.energy_unit) - math.log(action.mean_friction)
+    panels, length = state.panels, engine.length
+    log_diffusivity = math.log(state.energy_unit) - math.log(state.mean_friction)
     log_rate = log_diffusivity - 2 * math.log(length)
-    log_flow = log_drive(action.affinity) - state.log_resistance
-    current = math.copysign(safe_exp(log_flow + log_rate), action.affinity)
-    log_drag = action.log_integral(action.log_friction - log_density - action.log_temperature)
-    log_spread = action.log_integral(
-        (2 * engine.a - 1) * action.log_temperature
-        + (1 - 2 * engine.b) * action.log_friction
-        + log_density
-        + 2 * (action.log_behind() - state.log_resistance)
-    )
-    log_resistance = state.log_resistance + 2 * math.log(length) - math.log(action.energy_unit)
-    # The term ∮(ln w)′, jumps included, is zero. Summing it would only add its rounding.
-    entropy_per_turn = panels.integral(panels.slope / panels.temperature)
+    log_flow = log_drive(state.affinity) - state.log_resistance
+    current = math.copysign(safe_exp(log_flow + log_rate), state.affinity)
+    log_resistance = state.log_resistance + 2 * math.log(length) - math.log(state.energy_unit)
     stalled = stall(engine, panels)
     return {
         "current": current,
         "velocity": current * length,
-        "affinity": action.affinity,
+        "affinity": state.affinity,
         "resistance": safe_exp(log_resistance),
         "log_resistance": log_resistance,
         "stall_force": stalled.work / length,
         "efficiency": stalled.efficiency,
         "power": engine.load * current * length + 0.0,  # adding 0 turns −0 into 0
-        "entropy_production": safe_exp(2 * log_flow + log_drag + log_rate),
-        "entropy_extraction": 0.0 - current * entropy_per_turn,
-        "diffusion": safe_exp(log_spread + log_diffusivity),
+        "entropy_production": safe_exp(2 * log_flow + state.log_drag + log_rate),
+        "entropy_extraction": 0.0 - current * state.entropy_per_turn,
+        "diffusion": safe_exp(state.log_spread + log_diffusivity),
         "current_scale": max(abs(current), 0.1 * safe_exp(log_rate - state.log_resistance)),
     }
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from functools import cached_property
 from typing import Literal
@@ -62,14 +63,17 @@ class Curve(ABC):
         right, stops = self.ends
         left = np.concatenate((stops[-1:], stops[:-1]))
         real = right != left
-        if real.any():  # finding the extremes would be most of the cost of building an engine
+        if np.count_nonzero(
+            real
+        ):  # finding the extremes would be most of the cost of building an engine
             real = np.abs(right - left) > ROUNDING * max(abs(self.minimum), abs(self.maximum))
         return self.knots[:-1][real], left[real], right[real]
 
     @cached_property
     def _extremes(self) -> tuple[float, float]:
-        values = np.concatenate([*self.ends, self.value(self.turning_points())])
-        return float(values.min()), float(values.max())
+        turns = self.turning_points()
+        values = np.concatenate((*self.ends, self.value(turns) if turns.size else turns))
+        return float(np.minimum.reduce(values)), float(np.maximum.reduce(values))
 
     @property
     def minimum(self) -> float:
@@ -104,7 +108,7 @@ class Polyline(Curve):
         self.knots = np.asarray(knots, dtype=float)
         self.starts = np.asarray(starts, dtype=float)
         self.stops = np.asarray(stops, dtype=float)
-        self._slopes = (self.stops - self.starts) / np.diff(self.knots)
+        self._slopes = (self.stops - self.starts) / (self.knots[1:] - self.knots[:-1])
 
     def value_in(self, s: Array, piece: Index) -> Array:
         return self.starts[piece] + self._slopes[piece] * (s - self.knots[piece])
@@ -135,6 +139,15 @@ class Wave(Curve):
 
     def turning_points(self) -> Array:
         return (self.shift + np.array([0.25, 0.75])) % 1
+
+    @cached_property
+    def ends(self) -> tuple[Array, Array]:
+        start = np.array([self.mean - self.amplitude * math.sin(2 * math.pi * self.shift)])
+        return start, start
+
+    @cached_property
+    def _extremes(self) -> tuple[float, float]:
+        return self.mean - abs(self.amplitude), self.mean + abs(self.amplitude)
 
 
 class Geometric(Curve):
