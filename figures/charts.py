@@ -60,6 +60,7 @@ def _line_styles(chart: Chart) -> dict[str, dict[str, Any]]:
             styles[label] = {"color": colormaps["viridis"](0.88 * index / (len(labels) - 1))}
         else:
             dashes = (*style.DASHES, "-", "-.")[number]
+            dashes = "-." if dotted and dashes == ":" else dashes
             styles[label] = {"color": style.COLOURS[number], "linestyle": dashes}
         if label in simulated:
             styles[label]["marker"] = style.MARKERS[number]

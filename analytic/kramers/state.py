@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -91,6 +91,12 @@ class KineticState:
 
 def kinetic_state(engine: Engine, aim: float = 5e-5) -> tuple[KineticState, float, int]:
     """The state, its relative accuracy, and the most modes that went into it."""
+    return _kinetic_state(engine, aim, id(engine))
+
+
+@lru_cache(maxsize=4)
+def _kinetic_state(engine: Engine, aim: float, _identity: int) -> tuple[KineticState, float, int]:
+    """A validation asks several times. Equal engines may differ, if they hold a Python function."""
     panels = on_edges(engine, gauss(16), graded_panels(engine).edges)
     count = len(panels.widths)
     resolutions = [(n, degree) for n, degree in _RESOLUTIONS if count * degree * n**2 < _MOST_WORK]

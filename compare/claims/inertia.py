@@ -43,7 +43,7 @@ def heat_leak(_simulator: Simulator) -> Iterator[Observation]:
     yield context("the same without a mass", best_share(0))
 
 
-@statement(SOURCE, "Kinetic energy goes from hot to cold even when no current flows.", True)
+@statement(SOURCE, "Kinetic energy goes from hot to cold even when no current flows.")
 def leak_at_stall(simulator: Simulator) -> Iterator[Observation]:
     engine = _stalled(paper_engine().replace(mass=0.01))
     solution = solve(engine)

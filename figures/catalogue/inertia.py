@@ -64,12 +64,14 @@ class _MassScan:
         return {m: one for m, one in self.solutions[name].items() if m in self._simulated}
 
 
-_scan = lru_cache(maxsize=1)(_MassScan)
-"""The two figures share their solutions."""
+@lru_cache(maxsize=1)
+def _scan(engine: Engine, _identity: int) -> _MassScan:
+    """Shared by the two figures. Equal engines may differ, if they hold a Python function."""
+    return _MassScan(engine)
 
 
 def mass(engine: Engine, sampler: Sampler) -> Chart:
-    scan, series = _scan(engine), []
+    scan, series = _scan(engine, id(engine)), []
     for name, limit in scan.limits.items():
         series += scan.curves(name, lambda solution: solution.current)
         engines = {m: solution.engine for m, solution in scan.to_simulate(name).items()}
@@ -86,7 +88,7 @@ def mass(engine: Engine, sampler: Sampler) -> Chart:
 
 
 def heat(engine: Engine, sampler: Sampler) -> Chart:
-    scan, heats, efficiencies = _scan(engine), [], []
+    scan, heats, efficiencies = _scan(engine, id(engine)), [], []
     for name in scan.limits:
         heats += scan.curves(name, lambda solution: solution.heat_in or None)
         efficiencies += scan.curves(name, lambda solution: solution.efficiency_at_load)

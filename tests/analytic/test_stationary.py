@@ -202,3 +202,27 @@ def test_a_refusal_for_mixed_units_passes_on_the_engines_notes(monkeypatch):
     monkeypatch.setattr(Engine, "notes", ("The load was never set.",))
     with pytest.raises(InputError, match=r"same unit of energy\. The load was never set"):
         solve(Engine(boltzmann=1.38e-23))
+
+
+@pytest.mark.parametrize("convention", ["physical", "ito", 0.3, "anti-ito"])
+@pytest.mark.parametrize("friction", [3.0, "2 + cos(2*pi*x/L) + where(x < 0.7, 1, 0)"])
+@pytest.mark.parametrize(("potential", "load"), [("triangular", 0.25), ("sinusoidal", -9)])
+def test_the_quick_integrals_are_the_careful_ones(convention, friction, potential, load):
+    friction = formula(friction) if isinstance(friction, str) else friction
+    engine = Engine(potential, "exponential", load, convention, length=2, friction=friction)
+    quick, careful = gentle_totals(engine, 40), totals(engine, 40)
+    for name in set(Totals._fields) - {"panels"}:
+        assert getattr(quick, name) == pytest.approx(getattr(careful, name), 1e-12, 1e-13), name
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"load": 500},
+        {"temperature": formula("1 + exp(-((x - 0.4)/0.002)**2)")},
+        {"temperature": formula("where(x < 0.5, 500, 1)")},
+        {"boundary": "walls"},
+    ],
+)
+def test_the_quick_integrals_decline_what_they_would_get_wrong(keys):
+    assert gentle_totals(Engine(**keys), 40) is None

@@ -96,7 +96,7 @@ FAULTS = {
     "penalty-sharp-limit": (optimiser_with(lambda e, mu: mu + 0.01), "refuted"),
     "penalty-smooth-limit": (optimiser_with(lambda e, mu: min(mu, 1)), "refuted"),
     "heat-leak": (solver_given(mass=0), "refuted"),
-    "leak-at-stall": (solver_given(mass=0), "not-found"),
+    "leak-at-stall": (solver_given(mass=0), "refuted"),
     "entropic-anomaly": (solver_given(mass=0), "refuted"),
     "inertial-dissipation": (solver_given(mass=0), "not-found"),
     # These fail on the true model.
