@@ -28,7 +28,8 @@ _PANELS = {
 }
 _LABELS = {
     "current": "current $J$",
-    "efficiency": "efficiency at stall",
+    "efficiency": "work over climb, at stall",
+    "heat_in": "heat taken in",
     "diffusion": "effective diffusion",
     "density_distance": "distance from the exact density",
     "convention": "convention $a$ (0 anti-Itô, 1 Itô)",
@@ -130,6 +131,8 @@ def _main_panels(sweep: Sweep, table: _Table) -> tuple[list[str], list[str]]:
     job = sweep.study.job
     best = (f"best_{name}" for name in job.options.get("over", ()) if name != "temperature")
     names = list(_PANELS.get(job.name, ("value", *best)))
+    if job.name == "solve" and sweep.has_mass:
+        names = ["current", "power", "heat_in", "efficiency_at_load"]
     known = {name: (column := table.column(name))[~np.isnan(column)] for name in names}
     drawn = [name for name in names if known[name].any()] or names[:1]
     return drawn, [name for name in names if name not in drawn and known[name].size]

@@ -174,7 +174,8 @@ class Solution(Result, kind="solution"):
 
     def observables(self) -> dict[str, float]:
         """Every scalar result by name. One that has no value is NaN."""
-        names = (*OBSERVABLES, "log_resistance", "heat_in", "heat_out", "efficiency_at_load")
+        heats = ("heat_in", "heat_out", "efficiency_at_load")
+        names = (*OBSERVABLES, "log_resistance", *heats, "accuracy")
         values = {name: getattr(self, name) for name in names}
         return {name: math.nan if value is None else value for name, value in values.items()}
 
@@ -186,7 +187,7 @@ class Solution(Result, kind="solution"):
         return {
             "engine": self.engine.to_dict(),
             **self.observables(),
-            **{name: getattr(self, name) for name in (*OF_A_TURN, *HEATS, "mode", "accuracy")},
+            **{name: getattr(self, name) for name in (*OF_A_TURN, *HEATS, "mode")},
             "baths": [bath._asdict() for bath in self.baths],
             "density": density,
             "heat": self.heat.tolist(),

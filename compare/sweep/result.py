@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -83,6 +84,11 @@ class Sweep(Result, kind="sweep"):
         """For the optimize job: the best engine at each point, by the `point` column."""
         return {number: engine_from_dict(best) for number, best in self._optima().items()}
 
+    @property
+    def has_mass(self) -> bool:
+        """Whether the particle has a mass at any point."""
+        return any(self.study.axes.get("mass", [self.engine.mass]))
+
     def _optima(self) -> dict[int, dict[str, Any]]:
         return {number: row["optimum"] for number, row in self.outcomes.items() if "optimum" in row}
 
@@ -152,6 +158,9 @@ class Sweep(Result, kind="sweep"):
         shown = [n for n in _SHOWN[self.study.job.name] if n.removeprefix("best_") not in fixed]
         if self.engine.has_walls and "boundary" not in self.study.axes:
             shown = _SHOWN_BETWEEN_WALLS.get(self.study.job.name, shown)
+        if self.study.job.name == "solve" and self.has_mass:  # and so no efficiency at stall
+            walls = shown == _SHOWN_BETWEEN_WALLS["solve"]
+            shown = [*shown, "heat_in"] if walls else ["current", "heat_in", "efficiency_at_load"]
         axes = self.study.axes
         shown = ["length", *shown] if self._lengths_differ() else shown
         columns = [*shown[: max(5 - len(axes), 1)], "verdict" if self.verdict else "status"]
@@ -226,7 +235,7 @@ def _needs_attention(row: Row) -> bool:
 
 def _cell(row: Row, name: str) -> str:
     value = row.get(name)
-    if value is None:
+    if value is None or (isinstance(value, float) and math.isnan(value)):
         return "failed" if name == "verdict" else "-"
     if name in UNMEASURED and row.get("current_measured") is False:
         return "not measured"

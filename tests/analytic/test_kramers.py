@@ -137,3 +137,24 @@ def test_the_control_variates_solve_the_backward_equation():
     # Near s = 0 and ½ the heat's sign changes, and h has a layer too thin for these differences.
     clear = np.abs(s[:, 0] % 0.5 - 0.25) < 0.18
     assert np.abs(residual)[clear][:, usual].mean() < 0.005 * heat[:, usual].std()
+
+
+def test_the_command_gives_the_heat_in_every_form(cli, tmp_path):
+    found = cli("solve --mass 0.01 --bins 4 --json --output out").json
+    assert sum(found["heat"][:2]) == pytest.approx(found["heat_in"]) == found["baths"][0]["heat"]
+    assert found["efficiency_at_load"] == pytest.approx(0.25 * 0.557168 / 8.66465, rel=1e-4)
+    assert found["efficiency"] is None and found["accuracy"] < 1e-4
+    assert 2 > found["kinetic_temperature"][0] > found["kinetic_temperature"][2] > 1
+    assert "8.6646" in (tmp_path / "out/report.html").read_text(encoding="utf-8")
+    landscape, _, heat = tr.plot(tr.solve(tr.Engine(mass=0.01))).axes
+    assert "kinetic" in landscape.lines[-1].get_label() and "heat" in heat.get_ylabel()
+
+
+def test_a_sweep_shows_the_heat_with_and_without_a_mass(tmp_path):
+    (tmp_path / "study.toml").write_text("[sweep]\nmass = [0, 0.1]\nload = [1]", encoding="utf-8")
+    sweep = tr.sweep(tmp_path / "study.toml")
+    without, heavy = sweep.records()
+    assert without["efficiency_at_load"] == pytest.approx(1 / 2.5)
+    assert heavy["heat_in"] == tr.solve(tr.Engine(load=1, mass=0.1), bins=1).heat_in
+    assert "heat in" in str(sweep) and "nan" not in str(sweep)
+    assert tr.plot(sweep).axes[2].get_ylabel() == "heat taken in"

@@ -14,6 +14,8 @@ from scipy.integrate import quad, trapezoid
 from scipy.special import i0e
 
 from analytic.overdamped.control_variate import optimal_weight
+from analytic.overdamped.gentle import gentle_totals
+from analytic.overdamped.integrals import Totals, totals
 from analytic.overdamped.stationary import solve
 from heatengine.engine import Engine
 from heatengine.errors import InputError
@@ -208,7 +210,7 @@ def test_a_refusal_for_mixed_units_passes_on_the_engines_notes(monkeypatch):
 @pytest.mark.parametrize("friction", [3.0, "2 + cos(2*pi*x/L) + where(x < 0.7, 1, 0)"])
 @pytest.mark.parametrize(("potential", "load"), [("triangular", 0.25), ("sinusoidal", -9)])
 def test_the_quick_integrals_are_the_careful_ones(convention, friction, potential, load):
-    friction = formula(friction) if isinstance(friction, str) else friction
+    friction = custom.formula(friction) if isinstance(friction, str) else friction
     engine = Engine(potential, "exponential", load, convention, length=2, friction=friction)
     quick, careful = gentle_totals(engine, 40), totals(engine, 40)
     for name in set(Totals._fields) - {"panels"}:
@@ -219,8 +221,8 @@ def test_the_quick_integrals_are_the_careful_ones(convention, friction, potentia
     "keys",
     [
         {"load": 500},
-        {"temperature": formula("1 + exp(-((x - 0.4)/0.002)**2)")},
-        {"temperature": formula("where(x < 0.5, 500, 1)")},
+        {"temperature": custom.formula("1 + exp(-((x - 0.4)/0.002)**2)")},
+        {"temperature": custom.formula("where(x < 0.5, 500, 1)")},
         {"boundary": "walls"},
     ],
 )

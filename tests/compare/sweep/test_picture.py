@@ -23,7 +23,7 @@ def legend(result):
 def test_a_quantity_that_is_zero_everywhere_is_named_and_not_drawn():
     result = tr.sweep(tr.Engine(load=0), BARRIERS)
     figure = tr.plot(result)
-    assert panels(figure) == ["current $J$", "efficiency at stall", "effective diffusion"]
+    assert panels(figure) == ["current $J$", "work over climb, at stall", "effective diffusion"]
     assert figure.get_suptitle() == "zero at every point: power"
     assert panels(tr.plot(result, quantity="power")) == ["power"]
     assert "power" in panels(tr.plot(tr.sweep(tr.Engine(), BARRIERS)))
