@@ -10,15 +10,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analytic.heat import Bath, HeatBalance
-from analytic.overdamped.wording import HEATS, OBSERVABLES, summarise
+from analytic.overdamped.wording import OBSERVABLES, summarise
 from analytic.quadrature import interpolate
 from heatengine.engine import Engine
 from heatengine.errors import InputError
 from heatengine.results import Result, Summary
 from heatengine.shapes.curve import Array
-
-OF_A_TURN = ("affinity", "resistance", "log_resistance", "stall_force", "efficiency")
-"""These belong to an overdamped turn of the ring, and have no value with walls or a mass."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -174,9 +171,7 @@ class Solution(Result, kind="solution"):
 
     def observables(self) -> dict[str, float]:
         """Every scalar result by name. One that has no value is NaN."""
-        heats = ("heat_in", "heat_out", "efficiency_at_load")
-        names = (*OBSERVABLES, "log_resistance", *heats, "accuracy")
-        values = {name: getattr(self, name) for name in names}
+        (values,) = self.records()
         return {name: math.nan if value is None else value for name, value in values.items()}
 
     def to_dict(self) -> dict[str, Any]:
@@ -186,8 +181,9 @@ class Solution(Result, kind="solution"):
         }
         return {
             "engine": self.engine.to_dict(),
-            **self.observables(),
-            **{name: getattr(self, name) for name in (*OF_A_TURN, *HEATS, "mode")},
+            **self.records()[0],
+            "coefficient_of_performance": self.coefficient_of_performance,
+            "mode": self.mode,
             "baths": [bath._asdict() for bath in self.baths],
             "density": density,
             "heat": self.heat.tolist(),
@@ -195,7 +191,9 @@ class Solution(Result, kind="solution"):
         }
 
     def records(self) -> list[dict[str, Any]]:
-        return [self.observables()]
+        heats = ("heat_in", "heat_out", "efficiency_at_load")
+        names = (*OBSERVABLES, "log_resistance", *heats, "accuracy")
+        return [{name: getattr(self, name) for name in names}]
 
     def summary(self) -> Summary:
         return summarise(self)

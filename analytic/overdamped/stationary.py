@@ -10,7 +10,7 @@ import numpy as np
 from analytic.heat import HeatBalance, heat_balance
 from analytic.overdamped.gentle import gentle_totals
 from analytic.overdamped.integrals import Totals, totals
-from analytic.overdamped.results import OF_A_TURN, Density, Solution
+from analytic.overdamped.results import Density, Solution
 from analytic.overdamped.stall import stall, turning_points
 from analytic.panels import Panels
 from heatengine.checks import whole_number
@@ -23,9 +23,13 @@ MOST_BINS = 1_000_000
 
 _FIELDS = (*CLASSIC_FIELDS, "varying friction", "boundary", "mass")
 _LOG_LARGEST = math.log(sys.float_info.max)
+_OF_A_TURN = ("affinity", "resistance", "log_resistance", "stall_force", "efficiency")
+"""These belong to an overdamped turn of the ring, and have no value with walls or a mass."""
 _RATES = ("current", "velocity", "power", "entropy_production", "entropy_extraction", "diffusion")
-_BETWEEN_WALLS = dict.fromkeys((*_RATES, "current_scale"), 0.0) | dict.fromkeys(OF_A_TURN, math.nan)
-_WITH_MASS: dict[str, Any] = dict.fromkeys(OF_A_TURN)
+_BETWEEN_WALLS = dict.fromkeys((*_RATES, "current_scale"), 0.0) | dict.fromkeys(
+    _OF_A_TURN, math.nan
+)
+_WITH_MASS: dict[str, Any] = dict.fromkeys(_OF_A_TURN)
 
 
 def solve(engine: Engine, bins: int = BINS) -> Solution:

@@ -21,7 +21,7 @@ OBSERVABLES = {
     "shannon_entropy": "−∮P ln P dx",
     "diffusion": "effective diffusion coefficient",
 }
-HEATS = {
+_HEATS = {
     "heat_in": "taken from the baths, per time",
     "heat_out": "given to the baths, per time",
     "efficiency_at_load": "power over heat in",
@@ -33,7 +33,7 @@ _MOST_BATHS_SHOWN = 8
 
 def summarise(solution: Solved) -> Summary:
     engine = solution.engine
-    meanings = (_WITH_MASS if engine.mass else OBSERVABLES) | HEATS
+    meanings = (_WITH_MASS if engine.mass else OBSERVABLES) | _HEATS
     if engine.has_walls:
         leak = ("entropy_production", "heat_in", "heat_out") if engine.mass else ()
         meanings = {name: meanings[name] for name in ("current", "shannon_entropy", *leak)}

@@ -108,7 +108,7 @@ class Solve(Job):
         return False
 
     def run(self, engine: Engine, setting: Setting) -> Row:
-        return solve(engine, bins=self.bins).observables()
+        return solve(engine, bins=self.bins).records()[0]
 
 
 class Simulate(_options_of(simulate)):  # type: ignore[misc]

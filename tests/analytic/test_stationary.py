@@ -15,7 +15,6 @@ from scipy.special import i0e
 
 from analytic.overdamped.control_variate import optimal_weight
 from analytic.overdamped.gentle import gentle_totals
-from analytic.overdamped.integrals import Totals, totals
 from analytic.overdamped.stationary import solve
 from heatengine.engine import Engine
 from heatengine.errors import InputError
@@ -209,12 +208,17 @@ def test_a_refusal_for_mixed_units_passes_on_the_engines_notes(monkeypatch):
 @pytest.mark.parametrize("convention", ["physical", "ito", 0.3, "anti-ito"])
 @pytest.mark.parametrize("friction", [3.0, "2 + cos(2*pi*x/L) + where(x < 0.7, 1, 0)"])
 @pytest.mark.parametrize(("potential", "load"), [("triangular", 0.25), ("sinusoidal", -9)])
-def test_the_quick_integrals_are_the_careful_ones(convention, friction, potential, load):
+def test_the_quick_integrals_are_the_careful_ones(
+    convention, friction, potential, load, monkeypatch
+):
     friction = custom.formula(friction) if isinstance(friction, str) else friction
     engine = Engine(potential, "exponential", load, convention, length=2, friction=friction)
-    quick, careful = gentle_totals(engine, 40), totals(engine, 40)
-    for name in set(Totals._fields) - {"panels"}:
-        assert getattr(quick, name) == pytest.approx(getattr(careful, name), 1e-12, 1e-13), name
+    assert gentle_totals(engine, 40)
+    quick = solve(engine)
+    monkeypatch.setattr("analytic.overdamped.stationary.gentle_totals", lambda *_: None)
+    careful = solve(engine)
+    assert quick.observables() == pytest.approx(careful.observables(), 1e-12, 0, nan_ok=True)
+    assert quick.density.probability == pytest.approx(careful.density.probability, 1e-12, 0)
 
 
 @pytest.mark.parametrize(
@@ -222,7 +226,7 @@ def test_the_quick_integrals_are_the_careful_ones(convention, friction, potentia
     [
         {"load": 500},
         {"temperature": custom.formula("1 + exp(-((x - 0.4)/0.002)**2)")},
-        {"temperature": custom.formula("where(x < 0.5, 500, 1)")},
+        {"temperature": custom.formula("where(x < 0.5, 1, 500)"), "load": -30},
         {"boundary": "walls"},
     ],
 )
