@@ -26,9 +26,8 @@ _LOG_LARGEST = math.log(sys.float_info.max)
 _OF_A_TURN = ("affinity", "resistance", "log_resistance", "stall_force", "efficiency")
 """These belong to an overdamped turn of the ring, and have no value with walls or a mass."""
 _RATES = ("current", "velocity", "power", "entropy_production", "entropy_extraction", "diffusion")
-_BETWEEN_WALLS = dict.fromkeys((*_RATES, "current_scale"), 0.0) | dict.fromkeys(
-    _OF_A_TURN, math.nan
-)
+_BETWEEN_WALLS = dict.fromkeys((*_RATES, "current_scale"), 0.0)
+_BETWEEN_WALLS |= dict.fromkeys(_OF_A_TURN, math.nan)
 _WITH_MASS: dict[str, Any] = dict.fromkeys(_OF_A_TURN)
 
 

@@ -226,7 +226,7 @@ def test_the_quick_integrals_are_the_careful_ones(
     [
         {"load": 500},
         {"temperature": custom.formula("1 + exp(-((x - 0.4)/0.002)**2)")},
-        {"temperature": custom.formula("where(x < 0.5, 1, 500)"), "convention": 0},
+        {"friction": custom.formula("where(x < 0.5, 1e4, 1)"), "load": -20},  # a thin layer in P
         {"boundary": "walls"},
     ],
 )
