@@ -51,6 +51,7 @@ nav:
       - Check your own integrator: docs/check-your-integrator.md
   - Guides:
       - docs/engines.md
+      - docs/inertia.md
       - docs/optimisation.md
       - docs/sweeps.md
   - Background:
