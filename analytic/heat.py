@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from heatengine.engine import Engine
 from heatengine.shapes.curve import ROUNDING, Array, Curve, Index
 
-_PROBES = np.array([0, 0.137, 0.5, 0.781, 1])
+_PROBES = (0.137, 0.5, 0.781)
 
 
 class Bath(NamedTuple):
@@ -54,16 +54,18 @@ def heat_balance(
     `edges` must hold the knots, and every fraction at which the heat changes sign.
     """
     bin_edges = np.arange(bins + 1) / bins
-    edges = np.union1d(edges, bin_edges)
+    edges = np.sort(np.concatenate((edges, bin_edges)))
+    edges = np.concatenate((edges[:1], edges[1:][edges[1:] > edges[:-1]]))
     flows = between(edges)
-    middles, piece = engine.thermal_energy.locate((edges[:-1] + edges[1:]) / 2)
-    levels, bath_of_piece = _constant_temperatures(engine.thermal_energy)
+    thermal, middles = engine.thermal_energy, (edges[:-1] + edges[1:]) / 2
+    piece = thermal.knots[1:-1].searchsorted(middles, "right")
+    levels, bath_of_piece = _constant_temperatures(thermal)
     bath = bath_of_piece[piece]
     in_bath = bath < len(levels)
     netted = np.bincount(bath, flows, len(levels) + 1)
     net = np.concatenate((netted[:-1], flows[~in_bath]))
-    temperature = np.append(levels, engine.thermal_energy.value_in(middles, piece)[~in_bath])
-    gains, losses = net.clip(0), (-net).clip(0)
+    temperature = np.concatenate((levels, thermal.value_in(middles, piece)[~in_bath]))
+    gains, losses = np.maximum(net, 0), np.maximum(-net, 0)
     taken, given = float(gains.sum()), float(losses.sum())
     lift = (losses / given - gains / taken) @ temperature if taken and given else 0.0
     return HeatBalance(
@@ -72,7 +74,7 @@ def heat_balance(
         by_bin=np.add.reduceat(flows, edges.searchsorted(bin_edges[:-1])) + 0.0,
         baths=tuple(map(Bath, (levels / engine.boltzmann).tolist(), netted.tolist())),
         # The mean temperatures are midpoint sums, so a tie needs a margin.
-        pumped=bool(lift > 1e-3 * np.ptp(temperature)),
+        pumped=bool(lift > 1e-3 * (thermal.maximum - thermal.minimum) > 0),
         edges=edges,
         is_source=np.where(in_bath, netted[bath], flows) > 0,
     )
@@ -80,13 +82,14 @@ def heat_balance(
 
 def _constant_temperatures(curve: Curve) -> tuple[Array, Index]:
     """The baths' k_B T from hot to cold, and each piece's bath, or one past the last."""
-    knots = curve.knots
-    probes = _PROBES[[0, -1]] if curve.is_linear else _PROBES
-    points = knots[:-1] + (knots[1:] - knots[:-1]) * probes[:, None]
-    pieces = np.tile(np.arange(len(knots) - 1), len(probes))
-    values = curve.value_in(points.ravel(), pieces).reshape(points.shape)
-    constant = np.ptp(values, axis=0) <= ROUNDING * values[0]
-    found = np.sort(values[0, constant])[::-1]
-    levels = found[np.append(np.inf, found[:-1]) > found * (1 + 10 * ROUNDING)]
-    bath = (-levels).searchsorted(-values[0], "right") - 1
+    knots, (starts, stops) = curve.knots, curve.ends
+    constant = np.abs(stops - starts) <= ROUNDING * starts
+    for probe in () if curve.is_linear else _PROBES:
+        if constant.any():
+            inside = knots[:-1] + (knots[1:] - knots[:-1]) * probe
+            values = curve.value_in(inside, np.arange(len(starts)))
+            constant &= np.abs(values - starts) <= ROUNDING * starts
+    found = np.sort(starts[constant])[::-1]
+    levels = found[np.concatenate(([np.inf], found[:-1])) > found * (1 + 10 * ROUNDING)]
+    bath = (-levels).searchsorted(-starts, "right") - 1
     return levels, np.where(constant, bath, len(levels))

@@ -36,10 +36,11 @@ def complete(engine: EngineFields) -> None:
         kept["friction"] = None
     if engine.has_walls and "load" in unset:
         kept["load"] = 0.0
-    kept.update(roles.bound(shapes_of(engine), engine.parameters))
-    domain = domain_of(shapes_of(engine), engine.boundary, engine.length, engine.origin)
+    shapes = roles.bound(shapes_of(engine), engine.parameters)
+    kept.update(shapes)
+    domain = domain_of(shapes, engine.boundary, engine.length, engine.origin)
     kept.update(length=domain.length, origin=domain.origin)
-    for role, shape in shapes_of(engine).items():
+    for role, shape in shapes.items():
         if shape.written is not None and not isinstance(shape, Custom):
             unset |= {f"{role}.{key}" for key in shape.settings().keys() - shape.written}
     kept["defaulted"] = frozenset(unset)
@@ -55,7 +56,8 @@ def _curves(engine: EngineFields, domain: Domain) -> dict[str, Any]:
         profile = roles.temperature_curve(engine.temperature, domain)
     thermal = profile.scaled(engine.boltzmann)
     friction = friction_curve(engine.friction, engine.diffusivity, thermal, domain)
-    if varies(friction) and isinstance(engine.temperature, Compensating):
+    friction_varies = varies(friction)
+    if friction_varies and isinstance(engine.temperature, Compensating):
         raise InputError(
             "The compensating profile is made for a uniform friction, but this one varies. "
             "Choose another profile, or give one number as `friction`."
@@ -65,6 +67,6 @@ def _curves(engine: EngineFields, domain: Domain) -> dict[str, Any]:
         "potential_energy": energy,
         "thermal_energy": thermal,
         "friction_curve": friction,
-        "friction_varies": varies(friction),
-        "b": conventions.for_friction(b) if varies(friction) else 0.0,
+        "friction_varies": friction_varies,
+        "b": conventions.for_friction(b) if friction_varies else 0.0,
     }

@@ -157,7 +157,7 @@ class Engine(EngineFields):
                 and "varying friction" any friction, a diffusivity and `friction_convention`.
                 "boundary" admits walls and their origin.
         """
-        support.require_support(self, self._not_default(besides=()), by, fields)
+        support.require_support(self, self._not_default(support.admitted(self, fields)), by)
 
     def replace(self, **changes: Any) -> Engine:
         """A copy with other fields.

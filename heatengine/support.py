@@ -13,18 +13,19 @@ _ALSO_ADMITS = {
 }
 
 
-def require_support(
-    engine: EngineFields, not_default: Mapping[str, object], by: str, fields: Collection[str]
-) -> None:
-    """As `Engine.require_support`, given the fields that are not at their defaults."""
-    admitted = {"parameters", *fields}
+def admitted(engine: EngineFields, fields: Collection[str]) -> set[str]:
+    """The engine's fields that may have any value, given those of `Engine.require_support`."""
+    names = {"parameters", *fields}
     if isinstance(engine.friction, Shape):
-        admitted.discard("friction")
-    admitted.update(name for field in fields for name in _ALSO_ADMITS.get(field, ()))
-    for name, value in not_default.items():
-        if name not in admitted:
-            state, remedy = _in_words(engine, name, value)
-            raise InputError(f"{state}, but {by} does not support that. {remedy}")
+        names.discard("friction")
+    return names.union(*(more for field, more in _ALSO_ADMITS.items() if field in fields))
+
+
+def require_support(engine: EngineFields, others: Mapping[str, object], by: str) -> None:
+    """Refuse the engine if there are any `others`: fields neither admitted nor at their default."""
+    for name, value in others.items():
+        state, remedy = _in_words(engine, name, value)
+        raise InputError(f"{state}, but {by} does not support that. {remedy}")
 
 
 def _in_words(engine: EngineFields, name: str, value: object) -> tuple[str, str]:

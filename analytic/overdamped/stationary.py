@@ -105,7 +105,8 @@ def _overdamped_heat(engine: Engine, panels: Panels, current: float, bins: int) 
     tilt = engine.load * engine.length
 
     def between(s: Array) -> Array:
-        return current * (np.diff(engine.potential_energy.value(s)) + tilt * np.diff(s))
+        heights = engine.potential_energy.value(s)
+        return current * (heights[1:] - heights[:-1] + tilt * (s[1:] - s[:-1]))
 
     edges = panels.edges
     if not engine.potential_energy.is_linear:

@@ -63,9 +63,7 @@ class Curve(ABC):
         right, stops = self.ends
         left = np.concatenate((stops[-1:], stops[:-1]))
         real = right != left
-        if np.count_nonzero(
-            real
-        ):  # finding the extremes would be most of the cost of building an engine
+        if np.count_nonzero(real):  # the extremes would be much of the cost of an engine
             real = np.abs(right - left) > ROUNDING * max(abs(self.minimum), abs(self.maximum))
         return self.knots[:-1][real], left[real], right[real]
 
@@ -121,6 +119,8 @@ class Polyline(Curve):
         return self.starts, self.stops
 
     def scaled(self, factor: float) -> Curve:
+        if factor == 1:
+            return self
         return Polyline(self.knots, factor * self.starts, factor * self.stops)
 
 

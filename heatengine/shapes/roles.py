@@ -4,8 +4,9 @@ import reprlib
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 from numbers import Real
+from typing import Any, cast
 
 import numpy as np
 
@@ -55,7 +56,7 @@ class Role:
         if isinstance(given, str):
             if plain_name(given) not in self.shapes:
                 raise unknown(self.name, given, self.shapes)
-            return self.shapes[plain_name(given)]().written_as({})
+            return _as_named(self.shapes[plain_name(given)])
         if isinstance(given, type) and issubclass(given, Shape):
             given = given()
         if isinstance(given, Custom) and (given.hot or given.cold) and self.base is not Profile:
@@ -71,6 +72,12 @@ class Role:
             f"The {self.name} is a {type(given).__name__}. Give the name of a shape, a function "
             "of x, formula(text) or table(x, values)."
         )
+
+
+@cache
+def _as_named(kind: Any) -> Shape:
+    """A built-in shape with all its defaults. Shapes are immutable, so engines can share it."""
+    return cast(Shape, kind().written_as({}))
 
 
 def _flat(given: Real) -> Shape:
