@@ -12,8 +12,6 @@ from matplotlib.lines import Line2D
 from figures import style
 from figures.catalogue.chart import Chart, Panel, Series
 
-# A profile looks the same in every figure.
-_PROFILE_STYLES = {"piecewise": 0, "exponential": 1, "linear": 2, "compensating": 4}
 _LIMIT_DASHES = (":", (0, (4, 3)))
 
 
@@ -50,8 +48,8 @@ def _line_styles(chart: Chart) -> dict[str, dict[str, Any]]:
     simulated = {one.label for one in series if one.kind == "simulated"}
     by_profile = "piecewise" in labels or "exponential" in labels
     styles: dict[str, dict[str, Any]] = {}
-    others = [label for label in labels if label and label not in _PROFILE_STYLES]
-    numbers = _PROFILE_STYLES | dict(zip(others, (3, 5), strict=False))
+    others = [label for label in labels if label and label not in style.PLACES]
+    numbers = style.PLACES | dict(zip(others, (3, 5), strict=False))
     for index, label in enumerate(labels):
         number = numbers.get(label, 3) if by_profile else index
         if not label:

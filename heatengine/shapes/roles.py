@@ -56,7 +56,7 @@ class Role:
         if isinstance(given, str):
             if plain_name(given) not in self.shapes:
                 raise unknown(self.name, given, self.shapes)
-            return _as_named(self.shapes[plain_name(given)])
+            return _as_named(cast(Any, self.shapes[plain_name(given)]))
         if isinstance(given, type) and issubclass(given, Shape):
             given = given()
         if isinstance(given, Custom) and (given.hot or given.cold) and self.base is not Profile:
