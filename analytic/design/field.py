@@ -1,19 +1,21 @@
 """Local search on a grid, over whichever of the temperature, potential, barrier and load vary.
 
-Spectral projected gradients (Barzilai–Borwein steps, a non-monotone line search) climb an
-augmented Lagrangian, whose one constraint is that the affinity is not negative.
+Spectral projected gradients (Barzilai–Borwein steps, a non-monotone line search) climb the
+objective. If the affinity must not be negative, each step adds just enough of its gradient for that.
 """
 
 from dataclasses import dataclass, replace
 
 import numpy as np
+import scipy
 
-from analytic.design.cells import Response
+from analytic.design.cells import Cells, Response
 from analytic.design.problem import TOLERANCE, Problem
 from analytic.design.projection import Admissible, Potentials
 from heatengine.shapes.curve import Array
 
 _MEMORY = 10  # a step must beat the worst of this many before it
+_SLACK = 1e-11  # the rounding allowed to the affinity
 
 
 @dataclass(frozen=True)
@@ -26,7 +28,6 @@ class Field:
     value: float = -np.inf  # less the penalty
     affinity: float = 0.0
     residual: float = np.inf
-    multiplier: float = 0.0
     potential: Array | None = None  # at the edges and in units of k·hot, if it varies
 
     def at(self, s: Array) -> Array:
@@ -39,11 +40,9 @@ class Field:
 class _Point:
     x: Array  # y, the potential if it varies, and the two scalars
     value: float
-    merit: float
-    gradient: Array  # of the merit, without the smoothness penalty
+    gradient: Array  # without the smoothness penalty
+    affinity_gradient: Array
     scale: float
-    affinity: float
-    multiplier: float
     response: Response
 
 
@@ -79,6 +78,7 @@ class GridSearch:
         self._y, self._u = slice(len(self.points)), slice(len(self.points), -2)
         nodes = _on_edges(width) if self._shaped else np.empty(0)
         self.mass = np.concatenate((self._spread(width), nodes, [1.0, 1.0]))
+        self._multiplier = 0.0  # that of the last step, as a guess at the next
         # Without a penalty the other objectives prefer running forwards of their own accord.
         self.constrained = problem.forward_only and (
             problem.smoothness > 0 or problem.objective == "shannon-entropy"
@@ -90,37 +90,71 @@ class GridSearch:
     def _in_cells(self, y: Array) -> Array:
         return (y[1:] + y[:-1]) / 2 if self.smooth else y
 
-    def evaluate(self, x: Array, multiplier: float = 0.0, augmentation: float = 0.0) -> _Point:
-        y, scalars, inside = x[self._y], x[-2:], self._in_cells(x[self._y])
+    def _unpack(self, x: Array) -> tuple[Cells, Array]:
         cells = replace(self.cells, rise=np.diff(x[self._u])) if self._shaped else self.cells
-        response = self.problem.respond(cells, inside, scalars)
-        beta = np.exp(-inside)
-        penalty = self.admissible.penalty(y)
-        value = merit = response.value - penalty
-        by_y = response.by_log_temperature()
-        pull = 0.0
-        if augmentation:
-            pull = max(0.0, multiplier - augmentation * (response.affinity - self.margin))
-            merit -= pull * (pull / augmentation) / 2
-            by_y = by_y + pull * (scalars[0] * cells.rise + scalars[1] * cells.width) * beta
-        by_rise = (response.by_action - pull) * beta
-        by_scalars = [by_rise @ cells.rise, by_rise @ cells.width + response.by_load]
-        by_potential = -np.diff(by_rise, prepend=0, append=0) if self._shaped else np.empty(0)
-        gradient = np.concatenate((self._spread(by_y), by_potential, by_scalars))
+        return cells, self._in_cells(x[self._y])
+
+    def _surplus(self, x: Array) -> float:
+        """The affinity above the margin."""
+        cells, y = self._unpack(x)
+        return -float((x[-2] * cells.rise + x[-1] * cells.width) @ np.exp(-y)) - self.margin
+
+    def evaluate(self, x: Array) -> _Point:
+        cells, y = self._unpack(x)
+        response, beta = self.problem.respond(cells, y, x[-2:]), np.exp(-y)
+
+        def chained(by_y: Array, by_rise: Array, by_load: float) -> Array:
+            by_scalars = [by_rise @ cells.rise, by_rise @ cells.width + by_load]
+            by_potential = -np.diff(by_rise, prepend=0, append=0) if self._shaped else np.empty(0)
+            return np.concatenate((self._spread(by_y), by_potential, by_scalars))
+
+        gradient = chained(
+            response.by_log_temperature(), response.by_action * beta, response.by_load
+        )
+        of_affinity = chained((x[-2] * cells.rise + x[-1] * cells.width) * beta, -beta, 0.0)
+        penalty = self.admissible.penalty(x[self._y])
         # At a high barrier or in SI units the objective can be lost in the penalty's rounding.
         scale = response.scale + penalty + 1e-6 * self._weight
-        return _Point(x, value, merit, gradient, scale, response.affinity, pull, response)
+        return _Point(x, response.value - penalty, gradient, of_affinity, scale, response)
 
-    def _step(self, point: _Point, curvature: float) -> Array:
-        x, gradient, mass = point.x.copy(), point.gradient, curvature * self.mass
-        for name, part, allowed in (
-            ("temperature", self._y, self.admissible),
-            ("potential", self._u, self.potentials),
-        ):
-            if name in self.problem.over:
-                x[part] = allowed.step(x[part], gradient[part], mass[part])
+    def _projected(self, start: Array, gradient: Array, curvature: float, guess: Array) -> Array:
+        x, mass, y, u = start.copy(), curvature * self.mass, self._y, self._u
+        if "temperature" in self.problem.over:
+            x[y] = self.admissible.step(x[y], gradient[y], mass[y], guess[y])
+        if self._shaped:
+            x[u] = self.potentials.step(x[u], gradient[u], mass[u])
         x[-2:] = np.clip(x[-2:] + gradient[-2:] / curvature, *self.problem.limits)
         return x
+
+    def _step(self, point: _Point, curvature: float) -> tuple[Array, float]:
+        """Where a step ends, and the multiplier of the affinity that keeps it running forwards."""
+        ends: dict[float, Array] = {}
+
+        def end(multiplier: float) -> Array:
+            if multiplier not in ends:
+                gradient = point.gradient + multiplier * point.affinity_gradient
+                guess = ends[min(ends, key=lambda m: abs(m - multiplier))] if ends else point.x
+                ends[multiplier] = self._projected(point.x, gradient, curvature, guess)
+            return ends[multiplier]
+
+        def surplus(multiplier: float) -> float:
+            found = self._surplus(end(multiplier))
+            return found if abs(found) > _SLACK / 1000 else 0.0
+
+        if not self.constrained:
+            return end(0.0), 0.0
+        near = far = self._multiplier
+        short, stride = surplus(near) < 0, 0.1 * (near or point.scale)
+        while (surplus(far) < 0) == short and (far < 1e8 * point.scale if short else far > 0):
+            near, far = far, far + stride if short else max(far - stride, 0.0)
+            stride *= 10
+        if (surplus(far) < 0) != short:
+            far = self._multiplier = scipy.optimize.brentq(
+                surplus, near, far, xtol=1e-300, disp=False
+            )
+        elif not short:
+            self._multiplier = 0.0
+        return end(far), far
 
     def _weigh_potential(self, point: _Point) -> None:
         """Make the potential's mass the diagonal of ∂² ln R, so that few steps do on any grid.
@@ -136,35 +170,38 @@ class GridSearch:
 
     def residual(self, point: _Point) -> float:
         """How far a projected step along the relative gradient moves: 0 at a KKT point."""
-        return float(np.abs(self._step(point, point.scale) - point.x).max())
+        return float(np.abs(self._step(point, point.scale)[0] - point.x).max())
 
-    def _ascend(
-        self, x: Array, multiplier: float, augmentation: float, steps: int, tolerance: float
-    ) -> _Point:
-        point = best = self.evaluate(x, multiplier, augmentation)
-        curvature, merits = point.scale, [point.merit]
+    def _shortfall(self, x: Array) -> float:
+        return max(-self._surplus(x) - _SLACK, 0.0) if self.constrained else 0.0
+
+    def _ascend(self, point: _Point, steps: int) -> _Point:
+        best, curvature, values = point, point.scale, [point.value]
         for count in range(steps):
             if self._shaped and count % 20 == 0:
                 self._weigh_potential(point)
-            if count % 4 == 0 and self.residual(point) < tolerance / 4:
+            if count % 4 == 0 and self.residual(point) < TOLERANCE / 4:
                 return point
             for _ in range(40):
-                trial = self.evaluate(self._step(point, curvature), multiplier, augmentation)
-                move = trial.x - point.x
+                x, multiplier = self._step(point, curvature)
+                trial, move = self.evaluate(x), x - point.x
                 distance = float(self.mass @ move**2)
-                rounding = 1e-13 * (point.scale + abs(point.merit))
-                if trial.merit >= min(merits[-_MEMORY:]) + 1e-4 * curvature * distance - rounding:
+                rounding = 1e-13 * (point.scale + abs(point.value) + multiplier)
+                least = min(values[-_MEMORY:]) + 1e-4 * curvature * distance - rounding
+                if trial.value >= least and not self._shortfall(x):
                     break
                 curvature *= 4
             else:
                 break
             if distance == 0:
                 break
-            measured = -float((trial.gradient - point.gradient) @ move) / distance
+            change = trial.gradient - point.gradient
+            change += multiplier * (trial.affinity_gradient - point.affinity_gradient)
+            measured = -float(change @ move) / distance
             curvature = max(measured if measured > 0 else curvature / 4, 1e-4 * trial.scale)
             point = trial
-            merits.append(point.merit)
-            if point.merit >= best.merit:
+            values.append(point.value)
+            if point.value >= best.value:
                 best = point
         return best
 
@@ -180,35 +217,15 @@ class GridSearch:
             potential = self.potentials.nearest(potential, _on_edges(self.cells.width))
         return np.concatenate((y, potential, np.clip(start.scalars, *self.problem.limits)))
 
-    def climb(self, start: Field, steps: int, tolerance: float = TOLERANCE) -> Field:
-        """The local maximum reached from `start`, which may be on another grid.
-
-        `tolerance` is for a search under the constraint, where precision is dear.
-        """
-        x = self.admitted(start)
-        if not self.constrained:
-            point, violation = self._ascend(x, 0.0, 0.0, steps, TOLERANCE), 0.0
-        else:
-            point, violation = self._ascend_forwards(x, start.multiplier, steps, tolerance)
-        residual = max(self.residual(point), violation)
+    def climb(self, start: Field, steps: int) -> Field:
+        """The local maximum reached from `start`, which may be on another grid."""
+        point = self.evaluate(self.admitted(start))
+        for _ in range(8):
+            if self._shortfall(point.x):
+                point = self.evaluate(self._step(point, point.scale)[0])
+        if not self._shortfall(point.x):
+            point = self._ascend(point, steps)
+        residual = max(self.residual(point), self._shortfall(point.x))
         y, potential = point.x[self._y], point.x[self._u] if self._shaped else None
-        reached = point.value, point.affinity, residual, point.multiplier
+        reached = point.value, point.response.affinity, residual
         return Field(self.edges, y, point.x[-2:], *reached, potential)
-
-    def _ascend_forwards(
-        self, x: Array, multiplier: float, steps: int, tolerance: float
-    ) -> tuple[_Point, float]:
-        point = self.evaluate(x)
-        augmentation = 10 * (point.scale + abs(point.value)) / (1 + x[-2]) ** 2
-        violation, wanted = np.inf, 1e-2
-        for _ in range(16):
-            # A multiplier that is still wrong does not deserve a precise climb.
-            wanted = max(min(wanted, violation / 10), tolerance)
-            point = self._ascend(point.x, multiplier, augmentation, steps // 3, wanted)
-            multiplier, before = point.multiplier, violation
-            violation = abs(point.affinity - self.margin) if multiplier > 0 else 0.0
-            if violation >= tolerance / 4:
-                augmentation *= 5 if violation > before / 5 else 1
-            elif wanted == tolerance:
-                break
-        return point, violation

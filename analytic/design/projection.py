@@ -61,10 +61,11 @@ class Admissible:
             y[0], y[-1] = 0.0, self.floor
         return y
 
-    def step(self, start: Array, gradient: Array, mass: Array) -> Array:
+    def step(self, start: Array, gradient: Array, mass: Array, guess: Array | None = None) -> Array:
         """The admissible y with the most gradient·y − penalty(y) − Σ mass·(y − start)²/2.
 
-        Taking the penalty implicitly makes the number of steps independent of the grid.
+        Taking the penalty implicitly makes the number of steps independent of the grid. The end
+        of a similar step, as `guess`, saves most of the work of finding which bounds hold.
         """
         if self.steepest is not None:
             # The bound is linear in T, so the step is taken in T.
@@ -74,7 +75,8 @@ class Admissible:
             return self._gradual(level, force / level, mass / level**2, stiffness, self.steepest)
         if self.stiffness is None:
             return self.nearest(start + gradient / mass, mass)
-        return self.nearest(self._active_set(start, gradient, mass, self.stiffness), mass)
+        guess = start if guess is None else guess
+        return self.nearest(self._active_set(start, gradient, mass, self.stiffness, guess), mass)
 
     def _gradual(
         self, level: Array, force: Array, mass: Array, stiffness: Array | float, steepest: Array
@@ -92,15 +94,17 @@ class Admissible:
         y[level > 1 - _ROUNDING] = 0.0
         return np.minimum.accumulate(y) if self.monotone else y
 
-    def _active_set(self, start: Array, gradient: Array, mass: Array, stiffness: Array) -> Array:
+    def _active_set(
+        self, start: Array, gradient: Array, mass: Array, stiffness: Array, guess: Array
+    ) -> Array:
         """The primal-dual active-set method. Nodes that would rise are tied into one unknown."""
 
         def force(y: Array) -> Array:
             tension = np.concatenate(([0.0], stiffness * np.diff(y), [0.0]))
             return gradient - mass * (y - start) + np.diff(tension)
 
-        top, bottom = start >= 0, start <= self.floor
-        tied = (np.diff(start) >= 0) & self.monotone
+        top, bottom = guess >= 0, guess <= self.floor
+        tied = (np.diff(guess) >= 0) & self.monotone
         for _ in range(len(start) + 50):
             if self.monotone:  # the order then keeps the inner nodes within bounds
                 top[1:] = bottom[:-1] = False

@@ -18,7 +18,6 @@ _COARSE_CELLS = 48
 _RANDOM_STARTS = 4
 _MOST_SWITCHES = 32
 _TOO_SIMPLE = 0.05  # a profile that gives up this share will not come near enough by polishing
-_ROUGH = 1e-3  # the residual at which a constrained search leaves a coarse grid
 
 
 def best_profile(problem: Problem, progress: Progress) -> Candidate:
@@ -86,7 +85,7 @@ def _best_field(problem: Problem, starts: list[Field], progress: Progress) -> Fi
     grid, found = GridSearch(problem, cells), []
     for index, start in enumerate(starts):
         progress(0.1 + 0.4 * index / len(starts), f"start {index + 1} of {len(starts)}")
-        found.append(grid.climb(start, 90, _ROUGH))
+        found.append(grid.climb(start, 90))
     found = _best_distinct(problem, found, 2)
     most_steps = 600 if problem.max_gradient else 6000  # a bounded gradient makes a step dearer
     while True:
@@ -94,9 +93,7 @@ def _best_field(problem: Problem, starts: list[Field], progress: Progress) -> Fi
         progress(0.5 + 0.3 * cells / problem.cells, f"refining on {cells} cells")
         grid, last = GridSearch(problem, cells), cells == problem.cells
         steps = most_steps if last and problem.needs_curve else 240
-        found = _best_distinct(
-            problem, [grid.climb(field, steps, TOLERANCE if last else _ROUGH) for field in found], 1
-        )
+        found = _best_distinct(problem, [grid.climb(field, steps) for field in found], 1)
         if last:
             return found[0]
 

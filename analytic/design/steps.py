@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import lru_cache, partial
 from itertools import permutations
 
 import numpy as np
@@ -64,6 +64,8 @@ class SwitchSearch:
         self.problem = problem
         self.knots = problem.knots
         self.grid = problem.edges(cells, self.knots)
+        # A root finder asks again for the ends of its bracket, and `polish` for the root.
+        self._remembered = lru_cache(16)(lambda key: self._find_slopes(np.frombuffer(key)))
 
     def _cells(self, switches: Array) -> tuple[Array, Cells]:
         edges = np.union1d(self.grid, switches % 1)
@@ -74,6 +76,9 @@ class SwitchSearch:
         return edges, self.problem.respond(cells, steps.at(edges[:-1]), steps.scalars)
 
     def _slopes(self, x: Array) -> _Slopes:
+        return self._remembered(x.tobytes())
+
+    def _find_slopes(self, x: Array) -> _Slopes:
         count = (len(x) - 2) // 2
         switches, levels, scalars = x[:count] % 1 % 1, x[count:-2], x[-2:]
         edges, cells = self._cells(switches)
@@ -269,4 +274,4 @@ def _end_of_gain(
             return kink
     if slope(start) <= 0:
         return start
-    return float(scipy.optimize.brentq(slope, start, end, xtol=1e-12))
+    return float(scipy.optimize.brentq(slope, start, end, xtol=1e-11))

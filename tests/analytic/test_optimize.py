@@ -213,7 +213,7 @@ def test_everything_at_once_in_si_units():
 
 def test_a_search_cut_short_is_not_called_converged(monkeypatch):
     climb = GridSearch.climb
-    monkeypatch.setattr(GridSearch, "climb", lambda self, start, *_: climb(self, start, 1))
+    monkeypatch.setattr(GridSearch, "climb", lambda self, start, steps: climb(self, start, 1))
     stopped = optimize(engine(convention=0.3), "shannon-entropy", smoothness=1e-5)
     assert not stopped.converged
     assert stopped.kkt_residual > 1e-6
