@@ -22,10 +22,11 @@ class BarrierBalance:
 
 
 def barrier_balance(solution: Solution, objective: str) -> BarrierBalance | None:
-    """None where the objective is not a flux, or nothing flows."""
+    """None where the objective is not a flux, nothing flows, or the particle has a mass."""
     engine = solution.engine.frozen()
     barrier, affinity = engine.barrier, solution.affinity
-    if objective == "shannon-entropy" or barrier == 0 or solution.current == 0:
+    flux = objective in ("current", "power", "entropy-production")
+    if not flux or engine.mass or barrier == 0 or solution.current == 0:
         return None
     per_barrier = barrier_derivative(engine, "affinity")
     gain = per_barrier / math.expm1(min(affinity, 700))

@@ -15,15 +15,19 @@ class Candidate:
 
 
 def objective_value(solution: Solution, objective: str) -> float:
-    return float(getattr(solution, objective.replace("-", "_")))
+    """The efficiency at load of a design that does no work counts as 0."""
+    value = getattr(solution, objective.replace("-", "_"))
+    return float(value or 0.0 if objective == "efficiency-at-load" else value)
 
 
 def objective_scale(solution: Solution, objective: str) -> float:
     """The size against which a change of the objective is judged. It does not vanish at stall."""
     engine, current = solution.engine, max(solution.current_scale, 1e-290)
-    work = abs(engine.load or solution.stall_force) * engine.length
+    work = abs(engine.load or solution.stall_force or 0.0) * engine.length
+    if engine.mass and objective == "efficiency-at-load":
+        return current * work / solution.heat_in
     return {
         "current": current,
         "power": current * (work or engine.thermal_energy.maximum),
-        "entropy-production": current * max(abs(solution.affinity), 0.1),
+        "entropy-production": current * max(abs(solution.affinity or 0.0), 0.1),
     }.get(objective, 1.0)

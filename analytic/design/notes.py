@@ -51,6 +51,8 @@ def design_notes(problem: Problem, solution: Solution) -> list[str]:
     engine, notes = solution.engine, []
     if engine.has_walls:
         pass  # nothing runs, forwards or backwards
+    elif engine.mass:
+        notes += ["This optimum is not an engine: the load pushes it along."] * (solution.power < 0)
     elif problem.objective == "efficiency":
         if solution.stall_force <= 0:
             notes.append("This optimum is not an engine: it holds no load.")
@@ -59,7 +61,7 @@ def design_notes(problem: Problem, solution: Solution) -> list[str]:
                 f"The efficiency is taken at the stall force, {solution.stall_force:.6g}. The "
                 f"load of {engine.load:g} is more than that, and drags the particle backwards."
             )
-    elif problem.forward_only and at_stall(solution):
+    elif (problem.forward_only or problem.objective == "efficiency-at-load") and at_stall(solution):
         notes.append("This optimum is at stall: the limit of an engine, which does no work.")
     elif solution.affinity < 0 and engine.load >= 0:
         advice = " Ask for forward only to exclude that." * (problem.objective != "current")

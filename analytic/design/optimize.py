@@ -1,5 +1,6 @@
 """Find the temperature profile, potential, barrier and load that maximise an objective."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -8,12 +9,13 @@ from analytic.design.candidate import Candidate, objective_value
 from analytic.design.closed_form import closed_form
 from analytic.design.compensation import Compensation, best_compensation
 from analytic.design.curves import penalty, profile_rows
+from analytic.design.inertial import best_with_mass
 from analytic.design.notes import at_stall, design_notes, input_notes, potential_notes
 from analytic.design.optimum import Optimum, ProfileRows
 from analytic.design.potential import best_potential
 from analytic.design.problem import FEWEST_CELLS, MOST_CELLS, OBJECTIVES, VARIABLES, Problem
 from analytic.design.refusals import require_answer
-from analytic.design.scalars import best_scalars
+from analytic.design.scalars import best_scalars, most_efficient
 from analytic.design.search import best_profile
 from analytic.overdamped.stationary import Solution, solve
 from heatengine.checks import known_name, optional, positive, real, whole_number
@@ -24,7 +26,7 @@ from heatengine.results import Progress, in_words
 
 DEFAULT_CELLS = 1000
 _UNDERFLOW = 1e-250
-_FIELDS = (*CLASSIC_FIELDS, "varying friction", "boundary")
+_FIELDS = (*CLASSIC_FIELDS, "varying friction", "boundary", "mass")
 
 
 def optimize(
@@ -75,6 +77,10 @@ def optimize(
     compensation = _compensation(problem)
     if compensation is not None and _settles(problem, compensation):
         found = Candidate(compensation.engine, 0.0, True)
+    elif engine.mass:
+        found = best_with_mass(problem, progress)
+    elif problem.objective == "efficiency-at-load":
+        found = most_efficient(problem)
     elif "potential" in chosen:
         found = best_potential(problem, progress)
     elif "temperature" in chosen:
@@ -88,7 +94,7 @@ def optimize(
     value = objective_value(solution, problem.objective)
     penalised = value - penalty(problem, found.engine)
     _require_meaningful(problem, solution, penalised)
-    working = not (engine.has_walls or at_stall(solution)) and found.engine.load > 0
+    working = not (engine.has_walls or engine.mass or at_stall(solution)) and found.engine.load > 0
     by_formula = "potential" in chosen and "temperature" not in chosen
     known = closed_form(problem, problem.edges(problem.cells)) if by_formula else None
     ceiling = known.value if known else None
@@ -99,7 +105,7 @@ def optimize(
         problem=problem,
         value=value,
         penalised_value=penalised,
-        starting_value=objective_value(solve(engine), problem.objective),
+        starting_value=_starting_value(engine, problem.objective),
         kkt_residual=found.residual,
         converged=found.converged,
         solution=solution,
@@ -111,6 +117,15 @@ def optimize(
         compensation=compensation,
         notes=(*found.notes, *notes),
     )
+
+
+def _starting_value(engine: Engine, objective: str) -> float:
+    try:
+        return objective_value(solve(engine), objective)
+    except InputError:
+        if not engine.mass:
+            raise
+        return math.nan  # the start may be beyond the Kramers solver, though the optimum is not
 
 
 def _with_shape(engine: Engine) -> Engine:

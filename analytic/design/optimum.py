@@ -8,7 +8,7 @@ import numpy as np
 from analytic.design.balance import BarrierBalance
 from analytic.design.compensation import Compensation
 from analytic.design.curves import steepest
-from analytic.design.problem import TOLERANCE, Problem
+from analytic.design.problem import Problem
 from analytic.overdamped.stationary import Solution
 from heatengine.engine import Engine
 from heatengine.results import Result, Summary, TextTable, in_words
@@ -43,18 +43,18 @@ class Optimum(Result, kind="optimum"):
         problem: What was asked: the starting `engine`, the `objective`, `over` and the constraints.
         value: The exact objective of the design.
         penalised_value: That value less smoothness × ∫(∂ ln T/∂x)² dx.
-        starting_value: The objective of the engine that was given.
+        starting_value: The objective of the engine that was given, or NaN if it cannot be solved.
         kkt_residual: How far a projected step along the relative gradient would still move the
             design. It is 0 where the Karush–Kuhn–Tucker conditions hold.
-        converged: Whether that residual is below 1e-6.
+        converged: Whether that residual is below 1e-6, or 3e-3 with a mass.
         solution: The exact stationary state of the design.
         temperature: Its T(x) as `x` and `values`, linear between them. A repeated x is a jump.
         potential: Its potential without the load, likewise.
         closed_form_value: If the potential's shape varied under a given T without jumps: the value
             that no potential exceeds, however steep. Otherwise None.
         cycle_efficiency: Work over the total climb of U at the design's load, or None if it
-            lifts no load.
-        balance: If the barrier varied and a current flows: `drive_gain` and `resistance_rise`,
+            lifts no load or has a mass.
+        balance: If the barrier varied and a current without a mass flows: `drive_gain` and `resistance_rise`,
             which are equal at an interior optimum, `curvature`, `activation_estimate` and
             `onset_barrier`.
         compensation: For the Shannon entropy over the temperature with a > 0: the best `offset` T₀
@@ -94,14 +94,24 @@ class Optimum(Result, kind="optimum"):
         return self.engine.load
 
     @property
+    def efficiency_at_load(self) -> float | None:
+        """The design's power over the heat that it takes in, or None unless it does work."""
+        return self.solution.efficiency_at_load
+
+    @property
     def efficiency_at_max_power(self) -> float | None:
-        """`cycle_efficiency` if the power was maximised, and otherwise None."""
-        return self.cycle_efficiency if self.objective == "power" else None
+        """If the power was maximised: `cycle_efficiency`, or with a mass `efficiency_at_load`.
+
+        Without a mass the two differ only if U both rises and falls within one bath.
+        """
+        if self.objective != "power":
+            return None
+        return self.efficiency_at_load if self.engine.mass else self.cycle_efficiency
 
     def _scalars(self) -> dict[str, Any]:
         names = ("objective", "value", "penalised_value", "starting_value", "barrier", "load")
         more = ("kkt_residual", "converged", "cycle_efficiency", "efficiency_at_max_power")
-        return {name: getattr(self, name) for name in (*names, *more)}
+        return {name: getattr(self, name) for name in (*names, *more, "efficiency_at_load")}
 
     def to_dict(self) -> dict[str, Any]:
         settings = ("cells", "hot", "cold", "max_force", "max_gradient")
@@ -141,16 +151,18 @@ class Optimum(Result, kind="optimum"):
         name = in_words(self.objective)
         *others, last = self.problem.over
         over = f"{', '.join(others)} and {last}" if others else last
-        headline = f"Best {name} over {over}: {self._shown_value:.7g}"
+        headline = f"Best {name} over {over}: {self._figures(self._shown_value)}"
         notes = [*self._compensation_notes(), *self.notes]
         if not self.converged:
-            reached = f"{name.capitalize()} reached over {over}: {self._shown_value:.7g}"
+            reached = f"{name.capitalize()} reached over {over}: {self._figures(self._shown_value)}"
             headline = f"NOT CONVERGED. {reached}"
             notes.insert(
                 0,
                 f"The search stopped with a KKT residual of {self.kkt_residual:.1e}; converged "
-                f"means below {TOLERANCE:g}. The value is exact for the design returned, but a "
-                "better one may be near. Try another number of cells, or some smoothness.",
+                f"means below {self.problem.tolerance:g}. The value is exact for the design returned, but a "
+                "better one may be near."
+                + " Try another number of cells, or some smoothness."
+                * bool(self._curves),
             )
         grids = [
             self._design_grid(name),
@@ -165,8 +177,15 @@ class Optimum(Result, kind="optimum"):
         """The entropy of a uniform density, ln L, may be 0 but for rounding."""
         return round(self.value, 12) + 0.0 if self.objective == "shannon-entropy" else self.value
 
+    def _figures(self, value: float) -> str:
+        return f"{value:.4g}" if self.engine.mass else f"{value:.7g}"
+
     def _design_grid(self, name: str) -> TextTable:
-        at_power = self.objective == "power"
+        at_power, climb = self.objective == "power", self.cycle_efficiency
+        at_load = (
+            self.efficiency_at_load if at_power or self.objective == "efficiency-at-load" else None
+        )
+        differs = at_load and climb and abs(climb - at_load) > 1e-6
         numbers = {
             name: self._shown_value,
             "less the penalty": self.penalised_value if self.problem.smoothness else None,
@@ -182,10 +201,15 @@ class Optimum(Result, kind="optimum"):
                 "stall force": self.solution.stall_force,
                 "affinity": self.solution.affinity,
                 "current": self.solution.current,
-                "efficiency at maximum power": self.cycle_efficiency if at_power else None,
+                "heat taken in": self.solution.heat_in if at_load is not None else None,
+                "efficiency at maximum power": at_load if at_power else None,
+                "work over the climb of U": climb if differs else None,
                 "efficiency at stall": self.solution.efficiency if at_power else None,
             }
-        rows = [(label, f"{value:.7g}") for label, value in numbers.items() if value is not None]
+        shown = {label: value for label, value in numbers.items() if value is not None}
+        rows = [
+            (label, self._figures(value)) for label, value in shown.items() if not np.isnan(value)
+        ]
         state = "converged" if self.converged else "not converged"
         rows.append(("KKT residual", f"{self.kkt_residual:.1e} ({state})"))
         return TextTable(f"The optimum, {self.engine.convention_name}", ("quantity", "value"), rows)

@@ -11,9 +11,17 @@ from analytic.overdamped.gradients import Powers
 from heatengine.engine import Engine
 from heatengine.shapes.curve import Array, Side
 
-OBJECTIVES = ("efficiency", "current", "power", "entropy-production", "shannon-entropy")
+OBJECTIVES = (
+    "efficiency",
+    "efficiency-at-load",
+    "current",
+    "power",
+    "entropy-production",
+    "shannon-entropy",
+)
 VARIABLES = ("potential", "temperature", "barrier", "load")
 TOLERANCE = 1e-6  # the KKT residual below which a search has converged
+_TOLERANCE_WITH_MASS = 3e-3  # the Kramers solver's error, over the step of a central difference
 LARGEST_SCALAR = 200.0  # barrier, and load times length, in units of the hot thermal energy
 FEWEST_CELLS, MOST_CELLS = 8, 100_000
 
@@ -37,6 +45,10 @@ class Problem:
     cold: float
     max_force: float | None = None
     max_gradient: float | None = None
+
+    @property
+    def tolerance(self) -> float:
+        return _TOLERANCE_WITH_MASS if self.engine.mass else TOLERANCE
 
     @property
     def continuous(self) -> bool:

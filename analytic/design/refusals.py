@@ -10,10 +10,40 @@ from heatengine.results import in_words
 
 def require_answer(problem: Problem) -> None:
     """Refuse a problem that is ill posed, before any search."""
+    if problem.engine.mass and (reason := _why_not_with_mass(problem)):
+        raise InputError(reason)
     require_meaning(problem.engine, problem.objective)
     for why in (_why_ill_posed, _why_no_optimum, _why_no_potential):
         if reason := why(problem):
             raise InputError(reason)
+
+
+def _why_not_with_mass(problem: Problem) -> str | None:
+    state = f"The particle has a mass of {problem.engine.mass:g}"
+    overdamped = "give mass = 0 for an overdamped particle"
+    if problem.engine.has_walls:
+        return (
+            f"{state}, so only the current, the power or the efficiency at load can be optimised, "
+            f'and between walls no current flows. Choose boundary = "ring", or {overdamped}.'
+        )
+    if curves := [name for name in problem.over if name in ("temperature", "potential")]:
+        return (
+            f"{state}, but the shape of the {curves[0]} is optimised with derivatives that hold "
+            f"only without one. Use --over barrier, load or barrier,load, or {overdamped}."
+        )
+    if problem.objective not in ("current", "power", "efficiency-at-load"):
+        why = (
+            "the efficiency at stall is 0, since heat leaks while no work is done"
+            if problem.objective == "efficiency"
+            else f"the {in_words(problem.objective)} is optimised only without one"
+        )
+        return f"{state}, and {why}. Choose current, power or efficiency-at-load, or {overdamped}."
+    if problem.forward_only:
+        return (
+            f"{state}, so it has no affinity for forward only to bound. Leave that out: with a "
+            "mass only designs with a positive objective are returned."
+        )
+    return None
 
 
 def _why_ill_posed(problem: Problem) -> str | None:
@@ -61,7 +91,7 @@ def _why_no_potential(problem: Problem) -> str | None:
     if problem.objective not in ("current", "power"):
         return (
             f"The potential's shape is optimised for the current or the power, not for the "
-            f"{in_words(problem.objective)}. Choose one of those, or vary the barrier."
+            f"{in_words(problem.objective)}. Choose one of those, or vary something else."
         )
     temperature = engine.thermal_energy
     if "temperature" in over:
@@ -97,6 +127,18 @@ def _why_no_optimum(problem: Problem) -> str | None:
             return (
                 "The efficiency has no best load: it is defined at the stall force, whatever "
                 "load is set. Optimise over temperature alone, or optimise the power."
+            )
+    if objective == "efficiency-at-load":
+        if "temperature" in over:
+            return (
+                "The efficiency at load has no one best temperature: every profile of two baths "
+                "that the load just stalls reaches Carnot's 1 − cold/hot. Use --over load or "
+                "barrier, or the objective efficiency, which is taken at stall."
+            )
+        if load <= 0 and "load" not in over:
+            return (
+                f"The load is {load:g}, so an engine that runs forwards does no work, and has no "
+                "efficiency at load. Set a positive load, or add load to over."
             )
     flat = problem.engine.barrier == 0 and not {"barrier", "potential"} & set(over)
     if flat and objective != "shannon-entropy":

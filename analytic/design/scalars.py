@@ -14,6 +14,7 @@ from heatengine.errors import InputError
 from heatengine.shapes.curve import Array
 
 _NO_DRIVE = 1e-12  # a stall force below this, per unit of barrier, is rounding
+_SHORT_OF_STALL = 1e-8  # a share of the load: an engine at stall has no efficiency at load
 
 
 class _BarrierAndLoad:
@@ -36,7 +37,11 @@ class _BarrierAndLoad:
     def _limit_by_stall(self, problem: Problem) -> None:
         load = problem.scalars[1]
         self.onset = max(load / self.stall, 0.0) if self.stall > _NO_DRIVE else 0.0
-        needs_drive = self.varied[1] or problem.objective in ("current", "power")
+        needs_drive = self.varied[1] or problem.objective in (
+            "current",
+            "power",
+            "efficiency-at-load",
+        )
         if self.stall <= _NO_DRIVE and (needs_drive or problem.forward_only):
             if self.varied[1] or load >= 0:
                 raise InputError(
@@ -85,6 +90,29 @@ class _BarrierAndLoad:
             loads = np.append(loads, np.sinh(np.linspace(-5, 5, 21)))
         points = [np.array(point) for point in product(np.unique(barriers), np.unique(loads))]
         return max(points, key=lambda x: problem.respond(cells, y, self.scalars(x)).value)
+
+
+def most_efficient(problem: Problem) -> Candidate:
+    """Without a mass, the efficiency at load rises with load/barrier all the way to stall.
+
+    It is 1/Σ max(0, ΔV/(fL) + width/L) over the baths. That sum is convex in barrier/load, and
+    least at 0, because the rises ΔV add up to nothing.
+    """
+    engine = problem.engine
+    per_barrier = _BarrierAndLoad(problem).stall * (1 - _SHORT_OF_STALL)
+    barrier, load = problem.scalars
+    scalars = (
+        [barrier, barrier * per_barrier] if "load" in problem.over else [load / per_barrier, load]
+    )
+    notes = [
+        "Without a mass no heat leaks, so the efficiency at load rises all the way to stall. For "
+        "one that comes with work, optimise the power, or give the particle a mass."
+    ]
+    if len(problem.over) == 2:
+        notes.append("Only load/barrier matters, so the barrier is left as it is.")
+    return Candidate(
+        problem.with_scalars(engine, np.array(scalars)), _SHORT_OF_STALL, True, tuple(notes)
+    )
 
 
 def best_scalars(problem: Problem) -> Candidate:

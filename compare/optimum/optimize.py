@@ -65,9 +65,10 @@ def optimize(
 
     Args:
         engine: The design to start from. Whatever is not in `over` stays as it is there.
-        objective: efficiency, current, power, entropy-production or shannon-entropy.
+        objective: efficiency (at stall), efficiency-at-load, current, power, entropy-production or
+            shannon-entropy. With a mass: current, power or efficiency-at-load.
         over: Any of temperature, potential (its shape), barrier and load, as a list or separated
-            by commas.
+            by commas. With a mass, only barrier and load.
         smoothness: The weight μ of the penalty on a temperature's gradient.
         fixed_ends: Whether T(0) = hot and T(L) = cold.
         monotone: Whether T may only fall along x.

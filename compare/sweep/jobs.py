@@ -155,6 +155,8 @@ class Optimize(Job):
     smoothness: Annotated[float, Field(ge=0)] = 0.0
     fixed_ends: bool = False
     monotone: bool = False
+    max_gradient: Annotated[float, Field(gt=0)] | None = None
+    max_force: Annotated[float, Field(gt=0)] | None = None
     forward_only: bool = False
     cells: Annotated[int, Field(ge=FEWEST_CELLS, le=MOST_CELLS)] = _OPTIMIZE["cells"].default
     tolerance: Annotated[float, Field(gt=0, lt=1)] = _OPTIMIZE["tolerance"].default
@@ -191,6 +193,7 @@ class Optimize(Job):
             "best_barrier": best.barrier,
             "best_load": best.load,
             "best_current": best.solution.current,
+            "best_efficiency_at_load": best.solution.observables()["efficiency_at_load"],
             "kkt_residual": best.kkt_residual,
             "converged": bool(best.converged),
             "optimum": best.engine.to_dict(),

@@ -23,7 +23,8 @@ class Options:
         str,
         Option(
             metavar="NAME",
-            help="efficiency, current, power, entropy-production or shannon-entropy.",
+            help="efficiency, efficiency-at-load, current, power, entropy-production or "
+            "shannon-entropy.",
         ),
     ] = "current"
     over: Annotated[
