@@ -15,7 +15,6 @@ from analytic.design.projection import Admissible, Potentials
 from heatengine.shapes.curve import Array
 
 _MEMORY = 10  # a step must beat the worst of this many before it
-_SLACK = 1e-11  # the rounding allowed to the affinity
 
 
 @dataclass(frozen=True)
@@ -78,6 +77,8 @@ class GridSearch:
         self._y, self._u = slice(len(self.points)), slice(len(self.points), -2)
         nodes = _on_edges(width) if self._shaped else np.empty(0)
         self.mass = np.concatenate((self._spread(width), nodes, [1.0, 1.0]))
+        # The error allowed to the affinity. A step under a bounded gradient is less exact.
+        self._slack = 1e-8 if problem.max_gradient else 1e-12
         self._multiplier = 0.0  # that of the last step, as a guess at the next
         # Without a penalty the other objectives prefer running forwards of their own accord.
         self.constrained = problem.forward_only and (
@@ -139,7 +140,7 @@ class GridSearch:
 
         def surplus(multiplier: float) -> float:
             found = self._surplus(end(multiplier))
-            return found if abs(found) > _SLACK / 1000 else 0.0
+            return found if abs(found) > self._slack / 2 else 0.0
 
         if not self.constrained:
             return end(0.0), 0.0
@@ -173,7 +174,7 @@ class GridSearch:
         return float(np.abs(self._step(point, point.scale)[0] - point.x).max())
 
     def _shortfall(self, x: Array) -> float:
-        return max(-self._surplus(x) - _SLACK, 0.0) if self.constrained else 0.0
+        return max(-self._surplus(x) - self._slack, 0.0) if self.constrained else 0.0
 
     def _ascend(self, point: _Point, steps: int) -> _Point:
         best, curvature, values = point, point.scale, [point.value]
@@ -186,7 +187,7 @@ class GridSearch:
                 x, multiplier = self._step(point, curvature)
                 trial, move = self.evaluate(x), x - point.x
                 distance = float(self.mass @ move**2)
-                rounding = 1e-13 * (point.scale + abs(point.value) + multiplier)
+                rounding = 1e-13 * (point.scale + abs(point.value)) + multiplier * self._slack
                 least = min(values[-_MEMORY:]) + 1e-4 * curvature * distance - rounding
                 if trial.value >= least and not self._shortfall(x):
                     break

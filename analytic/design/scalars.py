@@ -125,10 +125,15 @@ def best_scalars(problem: Problem) -> Candidate:
         return -value / scale, -plane.gradient(x) / scale
 
     # The scan has found the right hill. A first step that left it could end on a plateau.
-    low, high = plane.low.copy(), plane.high.copy()
-    low[0], high[0] = max(low[0], x[0] / 2), min(high[0], 2 * x[0] + 0.05)
-    bounds = list(zip(low, high, strict=True))
-    x = scipy.optimize.minimize(descent, x, jac=True, bounds=bounds, method="L-BFGS-B", tol=1e-12).x
+    for _ in range(8):
+        low, high = plane.low.copy(), plane.high.copy()
+        low[0], high[0] = max(low[0], x[0] / 2), min(high[0], 2 * x[0] + 0.05)
+        bounds = list(zip(low, high, strict=True))
+        x = scipy.optimize.minimize(
+            descent, x, jac=True, bounds=bounds, method="L-BFGS-B", tol=1e-12
+        ).x
+        if low[0] < x[0] < high[0] or x[0] in (plane.low[0], plane.high[0]):
+            break
     free = (x > plane.low) & (x < plane.high)
     curved_down = True
     if free.any():

@@ -7,6 +7,7 @@ from analytic.overdamped.gradients import (
     OBJECTIVES,
     barrier_derivative,
     load_derivative,
+    potential_gradient,
     temperature_gradient,
 )
 from analytic.overdamped.stationary import solve
@@ -26,33 +27,45 @@ ENGINES = {
         potentials.triangular(8e-21), temperatures.linear(600, 300), 1e-15, 1, 1e-6, 2e-8, 1.38e-23
     ),
 }
+WAVY = custom.formula("1 + 0.5*cos(2*pi*x + 1)")
+STEPPED = custom.table([0, 0.25, 0.25, 1], [1, 1, 3, 2])
+OTHERS = {
+    "friction": Engine("sinusoidal", "exponential", friction=WAVY),
+    "friction-jump": Engine(friction=STEPPED, convention=0.3, friction_convention=0.8),
+    "diffusivity": Engine("sinusoidal", "linear", diffusivity=WAVY),
+    "diffusivity-ab": Engine(diffusivity=STEPPED, convention=0.3, friction_convention=0.8),
+    "walls": Engine(load=0.4, friction=WAVY, convention=0.5, boundary="walls"),
+    "walls-diffusivity": Engine("sinusoidal", "linear", diffusivity=WAVY, boundary="walls"),
+}
 cases = pytest.mark.parametrize(
     "engine",
     [
         pytest.param(engine.replace(convention=a), id=f"{name}-{a}")
         for name, engine in ENGINES.items()
         for a in (0, 0.3, 0.5, 1)
-    ],
+    ]
+    + [pytest.param(engine, id=name) for name, engine in OTHERS.items()],
 )
 
 
 class Warmed(Curve):
     """A curve plus a smooth bump that is neither symmetric nor periodic."""
 
-    def __init__(self, base, amount):
+    def __init__(self, base, amount, waves=5):
+        self.waves = waves
         self.base, self.amount, self.knots = base, amount, base.knots
 
     def value_in(self, s, piece):
-        return self.base.value_in(s, piece) + self.amount * np.sin(5 * s + 1)
+        return self.base.value_in(s, piece) + self.amount * np.sin(self.waves * s + 1)
 
     def slope_in(self, s, piece):
-        return self.base.slope_in(s, piece) + self.amount * 5 * np.cos(5 * s + 1)
+        return self.base.slope_in(s, piece) + self.amount * self.waves * np.cos(self.waves * s + 1)
 
 
 def assert_matches(derivative, nudged, step=1e-5):
     """`nudged(h)` is the engine moved by h times a natural scale; `derivative` is along that."""
     up, down = solve(nudged(step)), solve(nudged(-step))
-    for objective in OBJECTIVES:
+    for objective in ["shannon-entropy"] if up.engine.has_walls else OBJECTIVES:
         high, low = (getattr(side, objective.replace("-", "_")) for side in (up, down))
         rounding = 1e-14 * abs(high) / step
         if objective == "entropy-production":
@@ -71,6 +84,45 @@ def test_temperature_gradient(engine):
         lambda name: temperature_gradient(engine, name, s * engine.length).values @ bump,
         lambda h: engine.replace(temperature=custom.Fixed(Warmed(profile, h * engine.cold))),
     )
+
+
+@cases
+def test_potential_gradient(engine):
+    """The bump is periodic, and is not 0 at any jump of T or top of U."""
+    nodes, weights = np.polynomial.legendre.leggauss(16)
+    s = ((np.arange(16)[:, None] + (nodes + 1) / 2) / 16).ravel()
+    size, widths = engine.thermal_energy.minimum, np.tile(weights, 16) / 32 * engine.length
+
+    def derivative(name):
+        found = potential_gradient(engine, name, s * engine.length)
+        lift = np.sin(2 * np.pi * np.append(s, found.point_x / engine.length) + 1)
+        return size * lift @ np.append(found.values * widths, found.point_weights)
+
+    def nudged(h):
+        lifted = Warmed(engine.potential_energy, h * size, 2 * np.pi)
+        return engine.replace(potential=custom.Fixed(lifted))
+
+    assert_matches(derivative, nudged)
+
+
+def test_on_cells_the_potential_gradient_holds_its_delta_functions():
+    engine = Engine()
+    found = potential_gradient(engine, "current", cells=4000)
+    shape = engine.potential_energy.value(found.x) / engine.barrier
+    assert found.point_x.size == 0
+    assert np.mean(found.values * shape) == pytest.approx(
+        barrier_derivative(engine, "current"), rel=3e-3
+    )
+
+
+@pytest.mark.parametrize(
+    "gradient", [temperature_gradient, potential_gradient, barrier_derivative, load_derivative]
+)
+def test_a_current_between_walls_and_any_mass_are_refused(gradient):
+    with pytest.raises(InputError, match="Between walls no current flows"):
+        gradient(Engine(boundary="walls"), "current")
+    with pytest.raises(InputError, match="mass"):
+        gradient(Engine(mass=0.01), "current")
 
 
 @cases
