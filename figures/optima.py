@@ -8,11 +8,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from analytic.design.candidate import objective_value
+from analytic.design.candidate import value_or_nan
 from analytic.design.optimum import Optimum
 from analytic.overdamped.gradient_result import Gradient
 from analytic.overdamped.gradients import temperature_gradient
-from analytic.overdamped.stationary import solve
 from compare.optimum.confirmation import Confirmation
 from compare.optimum.optimize import ValidatedOptimum
 from figures.densities import draw_validation
@@ -120,9 +119,11 @@ def _draw_scan(optimum: Optimum, name: str, axes: Axes) -> None:
         reach = abs(best) + optimum.problem.energy / engine.length
         key, ends = "load", (best - reach, best + reach)
     else:
-        key, ends = "load", (0.0, 1.1 * optimum.solution.stall_force)
-    places = np.linspace(*ends, 61)
-    values = [objective_value(solve(engine.override({key: p})), optimum.objective) for p in places]
+        key, ends = "load", (0.0, 2.2 * best if engine.mass else 1.1 * optimum.solution.stall_force)
+    if engine.mass and name == "barrier":
+        ends = (0.0, 2 * ends[1] / 3)  # higher barriers take the Kramers solver long
+    places = np.union1d(np.linspace(*ends, 13 if engine.mass else 61), [best])
+    values = [value_or_nan(engine.override({key: p}), optimum.objective) for p in places]
     axes.plot(places, values, color=BLUE)
     axes.plot([best], [optimum.value], "o", color=VERMILION, markersize=5, label="optimum")
     if name == "barrier" and (balance := optimum.balance):

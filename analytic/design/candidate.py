@@ -1,9 +1,11 @@
 """What a search hands back, and how the exact solver scores it."""
 
+import math
 from dataclasses import dataclass
 
-from analytic.overdamped.stationary import Solution
+from analytic.overdamped.stationary import Solution, solve
 from heatengine.engine import Engine
+from heatengine.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -18,6 +20,14 @@ def objective_value(solution: Solution, objective: str) -> float:
     """The efficiency at load of a design that does no work counts as 0."""
     value = getattr(solution, objective.replace("-", "_"))
     return float(value or 0.0 if objective == "efficiency-at-load" else value)
+
+
+def value_or_nan(engine: Engine, objective: str) -> float:
+    """For a design that is only shown, and may be beyond the solver though the optimum is not."""
+    try:
+        return objective_value(solve(engine), objective)
+    except InputError:
+        return math.nan
 
 
 def objective_scale(solution: Solution, objective: str) -> float:

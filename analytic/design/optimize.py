@@ -1,11 +1,10 @@
 """Find the temperature profile, potential, barrier and load that maximise an objective."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 
 from analytic.design.balance import barrier_balance, cycle_efficiency
-from analytic.design.candidate import Candidate, objective_value
+from analytic.design.candidate import Candidate, objective_value, value_or_nan
 from analytic.design.closed_form import closed_form
 from analytic.design.compensation import Compensation, best_compensation
 from analytic.design.curves import penalty, profile_rows
@@ -105,7 +104,7 @@ def optimize(
         problem=problem,
         value=value,
         penalised_value=penalised,
-        starting_value=_starting_value(engine, problem.objective),
+        starting_value=value_or_nan(engine, problem.objective),
         kkt_residual=found.residual,
         converged=found.converged,
         solution=solution,
@@ -117,15 +116,6 @@ def optimize(
         compensation=compensation,
         notes=(*found.notes, *notes),
     )
-
-
-def _starting_value(engine: Engine, objective: str) -> float:
-    try:
-        return objective_value(solve(engine), objective)
-    except InputError:
-        if not engine.mass:
-            raise
-        return math.nan  # the start may be beyond the Kramers solver, though the optimum is not
 
 
 def _with_shape(engine: Engine) -> Engine:

@@ -54,9 +54,9 @@ class Optimum(Result, kind="optimum"):
             that no potential exceeds, however steep. Otherwise None.
         cycle_efficiency: Work over the total climb of U at the design's load, or None if it
             lifts no load or has a mass.
-        balance: If the barrier varied and a current without a mass flows: `drive_gain` and `resistance_rise`,
-            which are equal at an interior optimum, `curvature`, `activation_estimate` and
-            `onset_barrier`.
+        balance: If the barrier varied and a current without a mass flows: `drive_gain` and
+            `resistance_rise`, which are equal at an interior optimum, `curvature`,
+            `activation_estimate` and `onset_barrier`.
         compensation: For the Shannon entropy over the temperature with a > 0: the best `offset` T₀
             of T₀ − U/a, whether the bounds `clipped` it, and its `shannon_entropy`.
         notes: Whether the design is no engine, sits at stall or at a bound, or was simplified.
@@ -159,8 +159,8 @@ class Optimum(Result, kind="optimum"):
             notes.insert(
                 0,
                 f"The search stopped with a KKT residual of {self.kkt_residual:.1e}; converged "
-                f"means below {self.problem.tolerance:g}. The value is exact for the design returned, but a "
-                "better one may be near."
+                f"means below {self.problem.tolerance:g}. The value is exact for the design "
+                "returned, but a better one may be near."
                 + " Try another number of cells, or some smoothness."
                 * bool(self._curves),
             )

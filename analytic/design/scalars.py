@@ -4,6 +4,7 @@ from itertools import product
 
 import numpy as np
 import scipy
+from numpy.typing import NDArray
 
 from analytic.design.candidate import Candidate, objective_scale, objective_value
 from analytic.design.problem import TOLERANCE, Problem
@@ -72,7 +73,7 @@ class _BarrierAndLoad:
             by_load *= x[0] * self.stall
         return np.array([by_barrier, by_load]) * self.varied * self.problem.energy
 
-    def hessian(self, x: Array, free: Array) -> Array:
+    def hessian(self, x: Array, free: NDArray[np.bool_]) -> Array:
         steps = 1e-4 * np.diag(np.where(self.low < 0, 1.0, x))[np.flatnonzero(free)]
         rows = [(self.gradient(x + h) - self.gradient(x - h)) / (2 * h.sum()) for h in steps]
         return np.array(rows)[:, np.flatnonzero(free)]
@@ -125,9 +126,10 @@ def best_scalars(problem: Problem) -> Candidate:
         return -value / scale, -plane.gradient(x) / scale
 
     # The scan has found the right hill. A first step that left it could end on a plateau.
+    margin = 0.05 * problem.engine.has_walls  # there, no barrier at all is often best
     for _ in range(8):
         low, high = plane.low.copy(), plane.high.copy()
-        low[0], high[0] = max(low[0], x[0] / 2), min(high[0], 2 * x[0] + 0.05)
+        low[0], high[0] = max(low[0], x[0] / 2 - margin), min(high[0], 2 * x[0] + 0.05)
         bounds = list(zip(low, high, strict=True))
         x = scipy.optimize.minimize(
             descent, x, jac=True, bounds=bounds, method="L-BFGS-B", tol=1e-12

@@ -80,6 +80,13 @@ def _coarse_cells(problem: Problem) -> int:
     return min(max(_COARSE_CELLS, 8 * int(turns)), problem.cells)
 
 
+def _most_steps(problem: Problem) -> int:
+    """A bounded gradient makes a step dearer, and dearer again if it must also run forwards."""
+    if problem.max_gradient is None:
+        return 6000
+    return 60 if problem.forward_only and problem.smoothness else 600
+
+
 def _best_field(problem: Problem, starts: list[Field], progress: Progress) -> Field:
     cells = _coarse_cells(problem)
     grid, found = GridSearch(problem, cells), []
@@ -87,12 +94,11 @@ def _best_field(problem: Problem, starts: list[Field], progress: Progress) -> Fi
         progress(0.1 + 0.4 * index / len(starts), f"start {index + 1} of {len(starts)}")
         found.append(grid.climb(start, 90))
     found = _best_distinct(problem, found, 2)
-    most_steps = 600 if problem.max_gradient else 6000  # a bounded gradient makes a step dearer
     while True:
         cells = min(3 * cells, problem.cells)
         progress(0.5 + 0.3 * cells / problem.cells, f"refining on {cells} cells")
         grid, last = GridSearch(problem, cells), cells == problem.cells
-        steps = most_steps if last and problem.needs_curve else 240
+        steps = _most_steps(problem) if last and problem.needs_curve else 240
         found = _best_distinct(problem, [grid.climb(field, steps) for field in found], 1)
         if last:
             return found[0]
@@ -114,13 +120,13 @@ def _best_distinct(problem: Problem, fields: list[Field], count: int) -> list[Fi
 def _as_curve(problem: Problem, field: Field) -> Candidate:
     engine, margin = curves.from_field(problem, field), 0.0
     grid_constrained = GridSearch(problem, problem.cells).constrained
-    for _ in range(5 * grid_constrained):
+    for attempt in range(6 * grid_constrained):
         # The curve's affinity differs a little from the grid's, and it is the one that counts.
         affinity = solve(engine).affinity
         if affinity >= 0 or field.affinity < -1e-3:
             break
-        margin = max(margin, field.affinity) - 1.5 * affinity + TOLERANCE
-        field = GridSearch(problem, problem.cells, margin).climb(field, 3000)
+        margin = max(margin, field.affinity) - 1.5 * affinity + TOLERANCE * 3**attempt / 50
+        field = GridSearch(problem, problem.cells, margin).climb(field, _most_steps(problem) // 2)
         engine = curves.from_field(problem, field)
     return Candidate(engine, field.residual, field.residual < TOLERANCE)
 

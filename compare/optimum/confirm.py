@@ -71,7 +71,7 @@ def confirm(
     if theory.verdict is Verdict.AGREE:
         value = comparisons.own_value()
     if value.value is not None:
-        if problem.objective == "efficiency":
+        if problem.objective in ("efficiency", "efficiency-at-load") and not engine.mass:
             stall = comparisons.sign_change(solution.stall_force)
         for index, (name, other) in enumerate(others.items()):
             report((index + 2) / (len(others) + 2), f"simulating a neighbour: {name}")

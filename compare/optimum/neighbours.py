@@ -19,7 +19,8 @@ _BLEND = 0.1
 def neighbours(problem: Problem, engine: Engine) -> dict[str, Engine]:
     """By name, the designs that differ a little from `engine` and obey the problem's limits."""
     found = {}
-    force = problem.energy / engine.length if engine.has_walls else solve(engine).stall_force
+    stalls = not (engine.has_walls or engine.mass)
+    force = solve(engine).stall_force if stalls else problem.energy / engine.length
     for name, key, stand_in in (
         ("barrier", "potential.barrier", problem.energy),
         ("load", "load", force),

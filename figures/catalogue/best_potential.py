@@ -41,9 +41,10 @@ def best_potential(engine: Engine, sampler: Sampler) -> Chart:
         Panel("best potential", POSITION, "potential, without the load", shapes),
         Panel("its current", "largest force $F$", "current $J$", currents),
     ]
+    points = if_simulated(currents, ", with simulated points")
     caption = (
         f"(a) The potential that gives the {profile_name(engine)} profile the most current, if its "
-        f"slope may not exceed F. (b) That current{if_simulated(currents, ', with simulated points')}. "
+        f"slope may not exceed F. (b) That current{points}. "
     )
     stopped = [f"{ratio * unit:.3g}" for ratio, best in optima.items() if not best.converged]
     notes = (f"The search did not converge at F = {', '.join(stopped)}.",) if stopped else ()

@@ -6,7 +6,7 @@ import pytest
 from analytic.design import potential
 from analytic.design.curves import steepest
 from analytic.design.optimize import optimize
-from analytic.overdamped.gradients import potential_gradient
+from analytic.overdamped.gradients import potential_gradient, temperature_gradient
 from analytic.overdamped.stationary import solve
 from heatengine.engine import Engine
 from heatengine.errors import InputError
@@ -129,3 +129,31 @@ def test_a_bounded_gradient_ramps_the_step():
 def test_a_problem_without_an_answer_is_refused(engine, options, reason):
     with pytest.raises(InputError, match=reason):
         optimize(engine, **options)
+
+
+@pytest.mark.parametrize(
+    ("engine", "objective"),
+    [
+        (Engine("sinusoidal", friction=FRICTION, convention=0.3), "current"),
+        (Engine("sinusoidal", diffusivity=FRICTION), "current"),
+        (Engine("sinusoidal", diffusivity=FRICTION, boundary="walls"), "shannon-entropy"),
+    ],
+)
+def test_the_best_temperature_meets_the_exact_gradient_with_friction_and_walls(engine, objective):
+    best = optimize(engine, objective, cells=400)
+    gradient, at_start = (
+        temperature_gradient(e, objective, cells=40) for e in (best.engine, engine)
+    )
+    temperature = np.interp(gradient.x, best.temperature.x, best.temperature.values)
+    possible = np.where(gradient.values > 0, 2 - temperature, 1 - temperature)
+    assert best.converged
+    assert best.value > best.starting_value
+    assert np.mean(possible * gradient.values) < 1e-3 * np.abs(at_start.values).mean()
+
+
+def test_between_walls_the_best_load_cancels_a_tilt():
+    tilted = Engine(formula("3*x"), friction=FRICTION, temperature=formula("1"), boundary="walls")
+    best = optimize(tilted, "shannon-entropy", "load")
+    assert (best.load, best.value) == pytest.approx((-3, 0), abs=1e-6)
+    with pytest.raises(InputError, match="Between walls no current flows"):
+        optimize(tilted)

@@ -39,6 +39,32 @@ def test_each_optimum_is_confirmed(objective, over):
         assert above.value < -5 * above.error
 
 
+def test_the_efficiency_at_load_without_a_mass_is_confirmed_at_stall():
+    best = optimize(Engine(), "efficiency-at-load", "load", validate=True, **QUICK)
+    assert best.verdict == "agree"
+    assert abs(best.validation.value.value - 0.5) < 5 * best.validation.value.error
+    assert len(best.validation.stall) == 2
+    assert best.validation.neighbours["higher load"].value < -0.45  # it runs backwards
+
+
+def test_an_efficiency_with_a_mass_is_confirmed_and_a_wrong_load_is_not():
+    best = optimize(Engine(mass=0.01), "efficiency-at-load", "load", validate=True, **QUICK)
+    assert best.verdict == "agree"
+    assert abs(best.validation.value.value - best.value) < 5 * best.validation.value.error
+    wrong = confirm(best.problem, best.engine.replace(load=0.25), **QUICK)
+    assert wrong.neighbours["higher load"].verdict == "disagree"
+
+
+def test_the_best_potential_is_confirmed_and_the_triangle_is_not():
+    best = optimize(Engine(), over="potential", max_force=6, cells=200, validate=True, **QUICK)
+    assert best.verdict == "agree"
+    assert len(best.validation.neighbours) >= 4
+    assert (
+        confirm(best.problem, Engine(), **QUICK).neighbours["deeper potential"].verdict
+        == "disagree"
+    )
+
+
 @pytest.mark.parametrize(
     ("objective", "over", "wrong", "better"),
     [

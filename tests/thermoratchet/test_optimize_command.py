@@ -65,3 +65,19 @@ def test_python_and_the_command_default_to_the_current(cli):
         "current",
         cli("optimize --seed 3 --json").json["value"],
     )
+
+
+def test_a_potential_is_written_and_drawn_with_its_density(cli, tmp_path):
+    found = cli("optimize --over potential --max-force 20 --output best.toml --json").json
+    assert cli("solve best.toml --json").json["current"] == pytest.approx(found["value"], rel=1e-12)
+    axes = tr.plot(tr.optimize(tr.Engine(), over="potential", max_force=20)).axes
+    assert axes[0].lines[0].get_ydata().tolist() == found["potential"]["values"]
+    assert axes[2].get_ylabel() == "density $P$"
+
+
+def test_both_bounds_can_be_swept():
+    forces = tr.sweep(tr.Engine(), {"max_force": [4, 20]}, job="optimize", over=["potential"])
+    assert [row["value"] for row in forces.records()] == pytest.approx([0.923965, 1.93976], 1e-5)
+    gradients = tr.sweep(tr.Engine(), {"max_gradient": [5, 50]}, job="optimize", cells=200)
+    gentle, steep = (row["value"] for row in gradients.records())
+    assert gentle < steep < 0.93
