@@ -1,7 +1,7 @@
 """Local search on a grid, over whichever of the temperature, potential, barrier and load vary.
 
 Spectral projected gradients (Barzilai–Borwein steps, a non-monotone line search) climb the
-objective. If the affinity must not be negative, each step adds just enough of its gradient for that.
+objective. If the affinity must not be negative, each step adds enough of its gradient.
 """
 
 from dataclasses import dataclass, replace

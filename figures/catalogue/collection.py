@@ -8,7 +8,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from figures.catalogue import further, inertia, paper
+from figures.catalogue import best_potential, further, inertia, paper
 from figures.catalogue.chart import Chart, if_simulated
 from figures.catalogue.sampling import Sampler
 from figures.plot import plot
@@ -31,6 +31,7 @@ FIGURES: dict[str, Callable[[Engine, Sampler], Chart]] = {
     "bias": further.bias,
     "power": further.power,
     "optima": further.optima,
+    "potential": best_potential.best_potential,
     "mass": inertia.mass,
     "heat": inertia.heat,
 }
@@ -115,7 +116,7 @@ def figures(
 
     Args:
         *names: Any of "model", "efficiency", "barrier", "densities", "penalty", "conventions",
-            "bias", "power", "optima", "mass" and "heat".
+            "bias", "power", "optima", "potential", "mass" and "heat".
         engine: The engine to draw. Without one, the parameters are those of the paper's captions.
         keep: Which of "load" and "potential.barrier" to take from the engine where a caption
             states another value. By default both, if an engine is given.

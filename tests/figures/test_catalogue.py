@@ -285,3 +285,13 @@ def test_figures_show_a_jump_of_the_friction():
     assert np.array(jumps(ito)) == pytest.approx(np.array([(0.3, 3), (0.5, 2)]))
     assert jumps(physical) == [(0.5, pytest.approx(2))]
     assert "friction from 0.5 to 1.5" in made["densities"].caption
+
+
+def test_the_best_potential_starts_as_the_triangle_and_doubles_its_current(exact):
+    shapes, currents = exact["potential"].panels
+    triangle, curve = shapes.find("F = 4"), currents.find("")
+    assert np.interp([0, 0.25, 0.5, 1], triangle.x, triangle.y) == pytest.approx(
+        [0, 1, 2, 0], abs=1e-6
+    )
+    assert np.all(np.diff(curve.y) > 0)
+    assert np.interp([4, 20], curve.x, curve.y) == pytest.approx([0.923965, 1.93976], rel=1e-5)

@@ -27,7 +27,7 @@ def figures(
     seed: Seed = None,
     threads: Threads = None,
 ) -> None:
-    """Draw the paper's five figures and six more, as PDF and PNG with their data as CSV.
+    """Draw the paper's five figures and seven more, as PDF and PNG with their data as CSV.
 
     They go into --output, or else into thermoratchet-figures. The parameters are those of the
     paper's captions, except where an engine file or a flag sets them.
