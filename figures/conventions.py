@@ -12,7 +12,8 @@ from analytic.overdamped.results import Solution
 from compare.studies.convention_scan import NAMED
 from compare.studies.convention_study import ConventionStudy
 from compare.studies.equilibrium import Equilibrium
-from compare.studies.places import Place
+from compare.studies.inertia import Inertia
+from compare.studies.places import MASS, Place, total_variation
 from figures import style
 from figures.style import BLACK, GREY
 from heatengine import conventions
@@ -45,6 +46,9 @@ def _panels(study: ConventionStudy) -> list[Callable[[Axes], None]]:
     """Those that have a meaning for this engine."""
     rest, walls = study.equilibrium, study.engine.has_walls
     panels: list[Callable[[Axes], None]] = []
+    if study.inertia:
+        panels += [partial(_draw_currents_by_mass, study, study.inertia)] * (not walls)
+        panels.append(partial(_draw_distances_by_mass, study, study.inertia))
     if rest:
         panels += [partial(_draw_boltzmann, study, rest), partial(_draw_distances, study)]
         panels += [partial(_draw_diffusivity, rest), partial(_draw_drifts, rest)]
@@ -68,7 +72,9 @@ def _panels(study: ConventionStudy) -> list[Callable[[Axes], None]]:
 def _line(place: Place) -> dict[str, Any]:
     """The label, colour and dashes of a named convention."""
     if isinstance(place, str):
-        return {"label": place} | (style.line_of(place) if place == "physical" else {"color": GREY})
+        return {"label": place} | (
+            style.line_of(place) if place in style.PLACES else {"color": GREY}
+        )
     return {"label": conventions.TITLES[place], **style.line_of(str(conventions.key(place)))}
 
 
@@ -107,6 +113,28 @@ def _draw_distances(study: ConventionStudy, axes: Axes) -> None:
             axes.plot(a, distance, "o", color=_line(a)["color"], clip_on=False)
     axes.set(title=f"Distance from {target} density", xlabel=_A_LABEL, ylabel="total variation")
     axes.set_ylim(bottom=0)
+
+
+def _draw_currents_by_mass(study: ConventionStudy, inertia: Inertia, axes: Axes) -> None:
+    for place in study.named[:-1]:
+        axes.axhline(study.states[place].current, **_line(place))
+    currents = [state.current for state in inertia.solutions.values()]
+    axes.plot(list(inertia.solutions), currents, marker=".", **_line(MASS))
+    if point := study.simulated("current").get(MASS):
+        colour = _line(MASS)["color"]
+        style.draw_estimates(axes, study.engine.mass, point.value, point.error, color=colour)
+    axes.set(title="Current $J$ as the mass shrinks", xlabel="mass", xscale="log")
+    axes.legend()
+
+
+def _draw_distances_by_mass(study: ConventionStudy, inertia: Inertia, axes: Axes) -> None:
+    for place in study.named[:-1]:
+        distances = [total_variation(s, study.states[place]) for s in inertia.solutions.values()]
+        axes.plot(list(inertia.solutions), distances, marker=".", clip_on=False, **_line(place))
+    axes.set(title="Distance from each convention's density", xlabel="mass", xscale="log")
+    axes.set(ylabel="total variation", ylim=(0, None))
+    if study.engine.has_walls:
+        axes.legend()
 
 
 def _per_length(edges: Array, *in_bins: Array) -> tuple[Array, ...]:

@@ -25,7 +25,7 @@ MARKERS = ("o", "s", "^", "D", "v", "P", "X")
 
 # The place in those lists of each profile and convention, which is the same in every figure.
 _PROFILES = {"piecewise": 0, "exponential": 1, "linear": 2, "compensating": 4}
-_CONVENTIONS = {"ito": 0, "stratonovich": 1, "anti-ito": 2, "physical": 3}
+_CONVENTIONS = {"ito": 0, "stratonovich": 1, "anti-ito": 2, "physical": 3, "with mass": 4}
 PLACES = _PROFILES | _CONVENTIONS
 
 COLUMN_WIDTH, PAGE_WIDTH = 3.4, 7.0  # inches

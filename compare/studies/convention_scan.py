@@ -8,8 +8,9 @@ from typing import Any
 from analytic.design.optimum import Optimum
 from analytic.overdamped.results import OBSERVABLES, Solution
 from compare.studies.discrimination import Measurement
-from compare.studies.equilibrium import Equilibrium, total_variation
-from compare.studies.places import Place, label, place_of
+from compare.studies.equilibrium import Equilibrium
+from compare.studies.inertia import Inertia
+from compare.studies.places import MASS, Place, label, place_of, total_variation
 from compare.validation.case import Case
 from compare.validation.result import Validation
 from heatengine.engine import Engine
@@ -69,23 +70,31 @@ class ConventionScan:
     designs: tuple[Design, ...] = ()
     validation: Validation | None = None
     remarks: tuple[str, ...] = ()
-    mixed: dict[str, Solution] = field(default_factory=dict)
+    beside: dict[str, Solution] = field(default_factory=dict)
     equilibrium: Equilibrium | None = None
+    inertia: Inertia | None = None
 
     @property
     def states(self) -> dict[Place, Solution]:
-        """`solutions`, and after them `mixed`."""
-        return {**self.solutions, **self.mixed}  # type: ignore[dict-item]
+        """`solutions`, and after them `beside`."""
+        return {**self.solutions, **self.beside}  # type: ignore[dict-item]
 
     @property
     def named(self) -> list[Place]:
         """The keys in `states` of the conventions that are tabulated and simulated."""
-        return [*NAMED, *self.mixed]
+        return [*NAMED, *self.beside]
 
     @property
     def physical(self) -> Place:
         """The key of the physical convention in `states`: 1, 0, or "physical" if it is neither."""
         return place_of(self.solutions[1].engine.in_convention("physical"))
+
+    @property
+    def nearest(self) -> Place:
+        """The named overdamped convention whose density is nearest that of the engine as given."""
+        own = place_of(self.engine)
+        rivals = [self.physical, *NAMED]  # in this order, so that the physical one wins a tie
+        return min(rivals, key=lambda place: round(self.density_distance(place, own), 6))
 
     @property
     def observables(self) -> list[str]:
@@ -131,16 +140,6 @@ class ConventionScan:
             other: Another.
         """
         return total_variation(self.states[a], self.states[other])
-
-    def current_gap(self, a: Place, other: Place) -> float:
-        """The difference between two currents, as a share of the second's `current_scale`.
-
-        Args:
-            a: One of the keys of `states`.
-            other: Another.
-        """
-        one, two = self.states[a], self.states[other]
-        return abs(one.current - two.current) / (two.current_scale or 1)
 
     def ranking(self, a: Place) -> str:
         """The standard profiles in falling order of current, as in 'piecewise > linear = …'.
@@ -192,14 +191,17 @@ class ConventionScan:
             row |= {"verdict": verdicts.get(place), **self._design_columns(place)}
             row |= {"b": solution.engine.b, "physical": place == physical}
             row["physical_distance"] = self.density_distance(place, physical)
-            if self.equilibrium:
+            if self.equilibrium and place != MASS:
                 row["boltzmann_distance"] = self.equilibrium.distance(solution.engine.a)
                 row["free_energy_error"] = self.equilibrium.free_energy_error(solution.engine.a)
+            if self.inertia:
+                row["mass"] = solution.engine.mass
+                row |= dict.fromkeys(("a", "b")) if place == MASS else {}
             rows.append(row)
-        return rows
+        return [dict.fromkeys(rows[0]) | row for row in rows]
 
     def _design_columns(self, a: Place) -> dict[str, Any]:
-        if not self.standard_currents:
+        if not self.standard_currents or a == MASS:
             return {}
         row: dict[str, Any] = {key: None for keys in _DESIGN_COLUMNS.values() for key in keys}
         for design in self.designs:

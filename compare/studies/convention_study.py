@@ -6,6 +6,7 @@ from typing import Any
 from compare.studies.convention_scan import ConventionScan
 from compare.studies.convention_tables import tables
 from compare.studies.convention_wording import answer, findings
+from compare.studies.places import MASS
 from heatengine.results import Result, Summary
 
 
@@ -22,12 +23,14 @@ class ConventionStudy(ConventionScan, Result, kind="convention-study"):
             the `time` that it takes.
         seed: The seed that repeats the simulations.
         designs: Each design problem at each a: its `optimum`, or the `reason` that it has none.
-        validation: The simulations at a = 0, ½ and 1 and of `mixed`, or None if there were none.
+        validation: The simulations at a = 0, ½ and 1 and of `beside`, or None if there were none.
         remarks: Why nothing was simulated, if the simulator refused the engine.
-        mixed: Where both temperature and friction vary, the states that no single a gives:
-            "physical", and "as given" if the engine has a `friction_convention` of its own.
+        beside: The states that no single a gives. Where both temperature and friction vary,
+            these are "physical", and "as given" if the engine has a `friction_convention` of its
+            own. An engine with a mass is here as "with mass", and everything else is overdamped.
         equilibrium: For a D(x) at one temperature, the spurious drift and each convention's
             distance from Boltzmann's distribution. Otherwise None.
+        inertia: With a mass, the approach to the overdamped limit. Otherwise None.
     """
 
     def to_dict(self) -> dict[str, Any]:
@@ -38,6 +41,7 @@ class ConventionStudy(ConventionScan, Result, kind="convention-study"):
             "spread": {name: self.spread(name) for name in self.observables},
             "physical": self.physical,
             "equilibrium": self.equilibrium.to_dict() if self.equilibrium else None,
+            "inertia": self._inertia_dict(),
             "measurements": [
                 {key: list(v) if isinstance(v, tuple) else v for key, v in asdict(way).items()}
                 for way in self.measurements
@@ -47,6 +51,19 @@ class ConventionStudy(ConventionScan, Result, kind="convention-study"):
             "notes": findings(self),
             "seed": self.seed,
         }
+
+    def _inertia_dict(self) -> dict[str, Any] | None:
+        if not self.inertia:
+            return None
+        negligible, rows = self.inertia.negligible_mass, self.inertia.records()
+        return {"nearest": self.nearest, "negligible_mass": negligible, "rows": rows}
+
+    def records(self) -> list[dict[str, Any]]:
+        """A row for each of `states`, and then one for each smaller mass."""
+        rows = super().records()
+        smaller = self.inertia.records()[1:] if self.inertia else []
+        blank = dict.fromkeys(rows[0]) | {"convention": MASS}
+        return rows + [{key: row.get(key, blank[key]) for key in blank} for row in smaller]
 
     def summary(self) -> Summary:
         notes = [f"Engine: {self.engine.describe()}.", *findings(self)]

@@ -5,7 +5,8 @@ import math
 from compare.studies.convention_scan import NAMED, ConventionScan
 from compare.studies.convention_wording import percent, range_of, what
 from compare.studies.discrimination import Measurement
-from compare.studies.places import brief
+from compare.studies.inertia import Inertia
+from compare.studies.places import MASS, brief
 from heatengine.results import TextTable, in_words
 
 _HEADINGS = ("anti-Itô, a = 0", "Strat., a = ½", "Itô, a = 1")
@@ -23,15 +24,17 @@ _DESIGNS = {
 def tables(study: ConventionScan) -> list[TextTable]:
     """Those that have any rows."""
     places = study.named
-    columns = ("quantity", *(_SHORT_HEADINGS if study.mixed else _HEADINGS), *study.mixed)
+    columns = ("quantity", *(_SHORT_HEADINGS if study.beside else _HEADINGS), *study.beside)
     rows = dict(zip(study.states, study.records(), strict=False))
 
     def line(title: str, key: str, digits: int = 6) -> tuple[str, ...]:
         values = (rows[place][key] for place in places)
-        return (title, *("-" if value is None else f"{value:.{digits}g}" for value in values))
+        return (title, *(_number(value, digits) for value in values))
 
     exact = [(*line(in_words(name), name), range_of(study, name)) for name in study.observables]
-    if not study.equilibrium:
+    if study.inertia:
+        exact.append((*line("distance, with mass", "density_distance", 3), ""))
+    elif not study.equilibrium:
         exact.append((*line("distance from physical", "physical_distance", 3), ""))
     boltzmann = study.equilibrium and [
         ("spurious drift left out", *map(percent, NAMED)),
@@ -46,20 +49,44 @@ def tables(study: ConventionScan) -> list[TextTable]:
     designs = [line(title, key) for title, key in _DESIGNS.items() if study.designs]
     designs += [line(f"current, {name}", f"current_{name}") for name in study.standard_currents]
     ways = [_measurement_row(way) for way in study.measurements]
+    overdamped = len(columns) - (MASS in places)
     grids = [
-        TextTable("Against Boltzmann's distribution", columns, boltzmann or []),
+        TextTable(
+            "Against Boltzmann's distribution", columns[:4], [r[:4] for r in boltzmann or ()]
+        ),
         TextTable("Exact", (*columns, "range"), exact),
+        *([_approach(study.inertia)] if study.inertia else []),
         # More than three columns of estimates would not fit a terminal.
         TextTable("Simulated", columns[:4], [row[:4] for row in simulated]),
         TextTable(
-            "Simulated, where a and b differ",
-            ("quantity", *study.mixed),
-            [(row[0], *row[4:]) for row in simulated if study.mixed],
+            "Simulated, continued",
+            ("quantity", *study.beside),
+            [(row[0], *row[4:]) for row in simulated if study.beside],
         ),
-        TextTable("Designs", columns, designs),
+        TextTable("Designs", columns[:overdamped], [row[:overdamped] for row in designs]),
         TextTable("Telling them apart", ("a", "measure", "predictions", "time needed"), ways),
     ]
     return [table for table in grids if table.rows]
+
+
+def _number(value: float | None, digits: int) -> str:
+    return "-" if value is None or math.isnan(value) else f"{value:.{digits}g}"
+
+
+def _approach(inertia: Inertia) -> TextTable:
+    rows = [
+        (
+            f"{row['mass']:g}",
+            f"{row['physical_distance']:.2g}",
+            f"{row['current']:.4g}",
+            percent(row["current_gap"]),
+        )
+        for row in inertia.records()
+    ]
+    rows.append(("0, physical", "0", f"{inertia.limit.current:.4g}", "0%"))
+    columns = ("mass", "distance of the density", "current", "gap in the current")
+    kept = 2 if inertia.limit.engine.has_walls else 4
+    return TextTable("Approach to the limit", columns[:kept], [row[:kept] for row in rows])
 
 
 def _measurement_row(way: Measurement) -> tuple[str, ...]:

@@ -11,13 +11,53 @@ from compare.statistics import Verdict
 from compare.studies.convention_scan import NAMED, ConventionScan
 from compare.studies.discrimination import SCORE, Measurement
 from compare.studies.equilibrium import Equilibrium
-from compare.studies.places import Place, brief, is_isothermal, label
+from compare.studies.inertia import Inertia
+from compare.studies.places import MASS, Place, brief, current_gap, is_isothermal, label
 from heatengine.defaults import DENSITY_TOLERANCE, TOLERANCE
 from heatengine.results import in_words
 
 
 def answer(study: ConventionScan) -> str:
     """Whether the convention matters, in a sentence."""
+    return _with_mass(study) if study.inertia else _overdamped(study)
+
+
+def _with_mass(study: ConventionScan) -> str:
+    nearest, own = study.nearest, study.states[MASS]
+    gaps = f"its density is {study.density_distance(nearest, MASS):.2g} away in total variation"
+    if own.current:
+        gaps += (
+            f", and its current is {study.states[nearest].current:.4g} against {own.current:.4g}"
+        )
+    which = f"The nearest overdamped one is {label(nearest)}"
+    if is_isothermal(study.engine) and not study.engine.friction_varies:
+        which = "The overdamped ones are all the same here"
+    return f"With a mass of {study.engine.mass:g} no convention is needed. {which}: {gaps}."
+
+
+def _approach(study: ConventionScan, inertia: Inertia) -> list[str]:
+    """Whether the mass can be left out, and how fast the limit is reached."""
+    within = f"within {percent(TOLERANCE)} in the current and " * (not study.engine.has_walls)
+    within = f"{within or 'within '}{DENSITY_TOLERANCE:g} in the density"
+    negligible = inertia.negligible_mass
+    if negligible == study.engine.mass:
+        notes = [f"This mass can be left out: the physical convention is {within}."]
+    else:
+        where = f"from a mass of {negligible:g} down" if negligible else "at none of these masses"
+        notes = [f"This mass cannot be left out. The physical convention is {within} {where}."]
+        if study.engine.jumps.size:
+            notes[0] += " Where the temperature or friction jumps, the gap shrinks only as √mass."
+    if study.nearest != study.physical:
+        notes.append(
+            f"{label(study.nearest)} is the nearest only at this mass. As the mass shrinks, the "
+            "engine tends to the physical convention."
+        )
+    if inertia.refusal:
+        notes.append(f"The list of masses ends early: {inertia.refusal}")
+    return [*notes, f"The rest is about the engine without its mass. {_overdamped(study)}"]
+
+
+def _overdamped(study: ConventionScan) -> str:
     engine = study.engine
     if is_isothermal(engine) and not engine.friction_varies:
         return (
@@ -37,11 +77,12 @@ def answer(study: ConventionScan) -> str:
         )
         change = f"{change}. Without the load, {distances}" if current else distances
     matters = current > TOLERANCE or density > DENSITY_TOLERANCE
-    if study.mixed:
+    if study.physical == "physical":
         # The effects of T and γ may cancel in the whole noise, and still not in the physical one.
+        physical = study.beside["physical"]
         apart = max(study.density_distance(a, "physical") for a in NAMED)
         matters |= apart > DENSITY_TOLERANCE
-        matters |= any(study.current_gap(a, "physical") > TOLERANCE for a in NAMED)
+        matters |= any(current_gap(study.solutions[a], physical) > TOLERANCE for a in NAMED)
         change += f". The physical density is up to {apart:.2g} from these"
     return f"The convention {'matters' if matters else 'hardly matters'}: {change}."
 
@@ -49,7 +90,7 @@ def answer(study: ConventionScan) -> str:
 def findings(study: ConventionScan) -> list[str]:
     """Which is physical, what depends on a and by how much, what to measure, and what is amiss."""
     engine = study.engine
-    notes = _physical(study)
+    notes = _physical(study) + (_approach(study, study.inertia) if study.inertia else [])
     if study.equilibrium:
         notes += _spurious_drift(study.equilibrium)
     if engine.has_walls:
@@ -74,7 +115,7 @@ def findings(study: ConventionScan) -> list[str]:
 
 def _physical(study: ConventionScan) -> list[str]:
     opening = "The physical convention, which is the limit of a small mass, is"
-    if study.mixed:
+    if study.physical == "physical":
         nearest = min(NAMED, key=lambda a: study.density_distance(a, "physical"))
         return [
             f"{opening} none of the three here. It is Itô for the temperature and anti-Itô for the "

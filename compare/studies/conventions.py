@@ -8,13 +8,13 @@ from compare.studies.convention_scan import DESIGNS, NAMED, Design
 from compare.studies.convention_study import ConventionStudy
 from compare.studies.discrimination import measurements
 from compare.studies.equilibrium import equilibrium
-from compare.studies.places import Place, is_isothermal, label, place_of
+from compare.studies.inertia import approach
+from compare.studies.places import MASS, Place, is_isothermal, label, place_of
 from compare.validation.result import Validation
 from compare.validation.validate import PROFILES, validate
 from heatengine.checks import positive, whole_number
 from heatengine.engine import Engine, require_engine
 from heatengine.errors import InputError, Interrupted
-from heatengine.fields import CLASSIC_FIELDS
 from heatengine.results import Progress
 from sde import limits
 from sde.seeds import resolve_seed
@@ -41,7 +41,9 @@ def conventions(
 
     Each a is the convention of the whole noise, as an integrator applies it. Where both the
     temperature and the friction vary, the physical convention is none of them, and is set beside
-    them. A diffusivity D(x) at one temperature is compared with Boltzmann's distribution.
+    them. A diffusivity D(x) at one temperature is compared with Boltzmann's distribution. An
+    engine with a mass needs no convention. It is set beside the overdamped ones, and is solved
+    again at ever smaller masses to show the approach to the limit.
 
     Args:
         engine: The engine to study.
@@ -60,9 +62,6 @@ def conventions(
         What depends on a and by how much, and what to measure to find a.
     """
     require_engine(engine)
-    engine.require_support(
-        "the convention study", (*CLASSIC_FIELDS, "varying friction", "boundary")
-    )
     points = whole_number("points", points, 2, MOST_POINTS)
     positive("max_seconds", max_seconds)
     seed, threads = resolve_seed(seed), limits.thread_count(threads)
@@ -73,7 +72,7 @@ def conventions(
         (name, place)
         for name, (_, over) in DESIGNS.items()
         for place in (named if "temperature" in over else engines)
-        if designs and study.standard_currents
+        if designs and study.standard_currents and place != MASS
     ]
 
     def report(done: float, doing: str) -> None:
@@ -103,22 +102,24 @@ def conventions(
 
 
 def _exact_part(engine: Engine, points: int, seed: int) -> ConventionStudy:
-    fixed = engine.frozen()
+    fixed = engine.frozen().replace(mass=0)
     if not (engine.has_walls or solve(fixed).current_scale > _SMALLEST_CURRENT):
         raise InputError(
             f"With a barrier of {engine.barrier:g} the current is too small for floating point, so "
             "the conventions cannot be compared. Lower the barrier."
         )
     own = {place_of(one): one for one in (fixed.in_convention("physical"), fixed)}
-    mixed = {place: one for place, one in own.items() if isinstance(place, str)}
+    if engine.mass:  # which leaves its own convention with no effect
+        own.pop("as given", None)
+    beside = {place: one for place, one in own.items() if isinstance(place, str)}
     values = {k / (points - 1) for k in range(points)} | {*NAMED}
     values |= {place for place in own if not isinstance(place, str)}
     scanned = {a: fixed.in_convention(a) for a in sorted(values)}
     only_friction = engine.friction_varies and is_isothermal(engine)
     profiles = () if engine.has_walls or only_friction else PROFILES
-    members: dict[Place, Engine] = {**scanned, **mixed}  # type: ignore[dict-item]
+    members: dict[Place, Engine] = {**scanned, **beside}  # type: ignore[dict-item]
     compared = [place for place in (*NAMED[::-1], "physical") if place in members]
-    return ConventionStudy(
+    study = ConventionStudy(
         engine=engine,
         solutions={a: solve(member, _BINS) for a, member in scanned.items()},
         standard_currents={
@@ -127,9 +128,14 @@ def _exact_part(engine: Engine, points: int, seed: int) -> ConventionStudy:
         },
         measurements=tuple(measurements([members[place] for place in compared])),
         seed=seed,
-        mixed={place: solve(member, _BINS) for place, member in mixed.items()},
+        beside={place: solve(member, _BINS) for place, member in beside.items()},
         equilibrium=equilibrium(fixed, scanned, _BINS) if only_friction else None,
     )
+    if not engine.mass:
+        return study
+    inertial = solve(engine, _BINS)
+    inertia = approach(inertial, study.states[study.physical])
+    return replace(study, beside=study.beside | {MASS: inertial}, inertia=inertia)
 
 
 def _design(name: str, engine: Engine) -> Design:

@@ -15,7 +15,6 @@ from heatengine.checks import positive, share, whole_number
 from heatengine.defaults import BINS, DENSITY_TOLERANCE, TOLERANCE, WALKERS
 from heatengine.engine import Engine, require_engine
 from heatengine.errors import InputError, Interrupted
-from heatengine.fields import CLASSIC_FIELDS
 from heatengine.results import Progress
 from sde import limits
 from sde.estimate import PRECISION
@@ -64,9 +63,6 @@ def convergence(
         The bias of each run, the fitted orders, and the largest dt that meets the tolerances.
     """
     require_engine(engine)
-    engine.require_support(
-        "the convergence study", (*CLASSIC_FIELDS, "varying friction", "boundary")
-    )
     tolerances = {
         "current": share("tolerance", tolerance),
         "density": share("density_tolerance", density_tolerance),

@@ -9,13 +9,9 @@ import numpy as np
 
 from analytic.overdamped.results import Solution
 from analytic.overdamped.stationary import solve
+from compare.studies.places import total_variation
 from heatengine.engine import Engine
 from heatengine.shapes.curve import Array
-
-
-def total_variation(one: Solution, other: Solution) -> float:
-    """½∫|P − Q| dx, over the bins that the two share."""
-    return float(np.abs(one.density.probability - other.density.probability).sum() / 2)
 
 
 @dataclass(frozen=True, eq=False)

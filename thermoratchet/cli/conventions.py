@@ -32,8 +32,9 @@ def conventions(options: Options, flags: EngineFlags, out: FolderOutput) -> None
 
     Solves the engine from anti-Itô (a = 0) to Itô (a = 1), says what changes and by how much,
     which convention is physical, and which measurement tells them apart soonest. A diffusivity
-    D(x) at one temperature is compared with Boltzmann's distribution. The exit status is 1 only if
-    a simulation contradicts the theory.
+    D(x) at one temperature is compared with Boltzmann's distribution. An engine with a mass is set
+    beside the overdamped conventions. The exit status is 1 only if a simulation contradicts the
+    theory.
 
     Example: thermoratchet conventions --profile exponential --output study
     """

@@ -40,7 +40,7 @@ def test_the_scan_is_of_the_whole_noise_and_the_physical_convention_stands_besid
 @pytest.mark.parametrize(("engine", "a", "name"), [(tr.Engine(), 1, "Itô"), (BOX, 0, "anti-Itô")])
 def test_a_named_convention_is_physical_if_only_one_thing_varies(engine, a, name):
     study = tr.conventions(engine.in_convention(0.5), **EXACT_ONLY)
-    assert (study.to_dict()["physical"], study.mixed) == (a, {})
+    assert (study.to_dict()["physical"], study.beside) == (a, {})
     assert f"limit of a small mass, is {name} (a = {a}) here" in words(study)
 
 
