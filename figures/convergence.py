@@ -14,6 +14,7 @@ from sde.methods import SCHEMES, schemes_for
 
 _TITLES = {
     "current": "Relative bias of the current",
+    "heat_in": "Relative bias of the heat taken in",
     "density": "Bias of the density (total variation)",
 }
 

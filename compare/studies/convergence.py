@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from analytic.overdamped.stationary import Solution, solve
+from compare.observables import JUDGED
 from compare.options import checked
 from compare.simulate import simulate
 from compare.statistics import distance
@@ -17,14 +18,14 @@ from heatengine.engine import Engine, require_engine
 from heatengine.errors import InputError, Interrupted
 from heatengine.results import Progress
 from sde import limits
-from sde.estimate import PRECISION
+from sde.estimate import PRECISION, Estimate
 from sde.methods import SCHEMES, coefficients_of, schemes_for
 from sde.sampling.direct import timescales
 from sde.seeds import derive_seed, resolve_seed
 from sde.simulation import Simulation
 
 _STEPS = 7
-_MIXING_TIMES = 25
+_MIXING_TIMES, _MIXING_TIMES_WITH_MASS = 25, 100
 _MOST_DEFAULT_WALKER_STEPS = 2e9
 
 
@@ -45,11 +46,13 @@ def convergence(
 
     The fitted order is the local slope over the steps tried, which nears the true order from the
     side of the next power of dt. Between walls only the density is measured, as no current flows.
+    With a mass the only scheme is "baoab", and the bias of the heat taken in is measured too.
 
     Args:
         engine: The engine to study.
-        dt: The time steps to try. By default there are seven, each half the last.
-        tolerance: The relative bias allowed in the current, as in `validate`.
+        dt: The time steps to try. By default there are seven, each half the last, or with a mass
+            1/√2 of it.
+        tolerance: The relative bias allowed in the current and the heat, as in `validate`.
         density_tolerance: The total-variation distance allowed in the density.
         walkers: The number of independent particles in each run.
         time: The time for each walker at the finest step. A step n times coarser is cheap, and
@@ -65,6 +68,7 @@ def convergence(
     require_engine(engine)
     tolerances = {
         "current": share("tolerance", tolerance),
+        "heat_in": tolerance,
         "density": share("density_tolerance", density_tolerance),
     }
     walkers = checked(walkers=walkers)["walkers"]
@@ -99,7 +103,7 @@ def convergence(
                 time=span,
                 bins=bins,
                 scheme=scheme,
-                control_variate=not engine.has_walls,
+                control_variate=engine.mass > 0 or not engine.has_walls,
                 seed=derive_seed(seed, scheme, step),
                 threads=threads,
                 progress=report,
@@ -122,14 +126,18 @@ def _plan(
         finest = max(finest, timescales.smallest_step(coefficients))
         coarser = [finest * 2**power for power in range(1, _STEPS)]
         dt = [finest, *(step for step in coarser if step <= timescales.largest_step(coefficients))]
+        if engine.mass:  # a bias of second order sinks into the noise within three halvings
+            closer = (dt[-1] / 2 ** (power / 2) for power in range(_STEPS))
+            dt = [step for step in closer if step >= finest]
     steps = sorted({positive("dt", step) for step in np.ravel(dt).tolist()})
     if not steps:
         raise InputError("dt is empty. Give some time steps, or leave it out.")
     for step in steps:
         timescales.check_step(coefficients, step)
     if time is None:
+        mixings = _MIXING_TIMES_WITH_MASS if engine.mass else _MIXING_TIMES
         affordable = max(_MOST_DEFAULT_WALKER_STEPS / walkers, 1) * steps[0]
-        time = min(_MIXING_TIMES * timescales.mixing_time(coefficients), affordable)
+        time = min(mixings * timescales.mixing_time(coefficients), affordable)
     limits.check_work(walkers, positive("time", time), steps[0])
     return [(scheme, step, time * math.sqrt(step / steps[0])) for step in reversed(steps)]
 
@@ -138,23 +146,32 @@ def _run(simulation: Simulation, solution: Solution) -> Run:
     crossed = simulation.current_measured
     # With few crossings the control variate only echoes the exact solution.
     current = simulation.current if crossed else simulation.counted_current
-    scale = solution.current_scale or math.nan
     found = distance(simulation.density.groups, solution.density.probability)
+    heat = simulation.heat_in if solution.engine.mass else None
     return Run(
         scheme=simulation.scheme,
         dt=simulation.dt,
         time=simulation.time,
         crossings=simulation.crossings,
-        current=current.value,
-        current_error=current.error,
-        current_bias=(current.value - solution.current) / scale,
-        current_bias_error=math.hypot(current.error / scale, PRECISION),
+        **_against_exact("current", current, solution),
+        **(_against_exact("heat_in", heat, solution) if heat else {}),
         density_distance=found.value,
         density_floor=found.floor,
         density_bias=math.sqrt(max(found.value**2 - found.floor**2, 0)),
-        density_bias_error=math.hypot(found.error, PRECISION),
+        density_bias_error=math.hypot(found.error, max(PRECISION, solution.accuracy)),
         trusted=simulation.settled and (crossed or solution.engine.has_walls),
     )
+
+
+def _against_exact(name: str, estimate: Estimate, solution: Solution) -> dict[str, float]:
+    """The four fields of a `Run` that begin with this name."""
+    scale, floor = JUDGED[name].unit(solution) or math.nan, max(PRECISION, solution.accuracy)
+    return {
+        name: estimate.value,
+        f"{name}_error": estimate.error,
+        f"{name}_bias": (estimate.value - getattr(solution, name)) / scale,
+        f"{name}_bias_error": math.hypot(estimate.error / scale, floor),
+    }
 
 
 def _trend(

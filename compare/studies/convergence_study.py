@@ -4,23 +4,24 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from analytic.overdamped.stationary import Solution
+from compare.observables import JUDGED
 from compare.studies.trend import MARGIN, Run, Trend
 from heatengine.engine import Engine
 from heatengine.errors import InputError
-from heatengine.results import Result, Summary, TextTable
+from heatengine.results import Result, Summary, TextTable, in_words
 from sde.estimate import Estimate
 from sde.methods import SCHEMES, schemes_for
-from sde.simulation import ENOUGH_CROSSINGS, NO_CURRENT
+from sde.simulation import ENOUGH_CROSSINGS
 
 
 def quantities_of(engine: Engine) -> tuple[str, ...]:
     """What has a bias to measure."""
-    return ("density",) if engine.has_walls else ("current", "density")
+    return tuple(name for name in ("current", "heat_in", "density") if JUDGED[name].applies(engine))
 
 
 @dataclass(frozen=True, eq=False)
 class Convergence(Result, kind="convergence"):
-    """The runs of each scheme, and the trend of the current and the density in each.
+    """The runs of each scheme, and the trend of each quantity's bias.
 
     Attributes:
         engine: The engine studied.
@@ -39,12 +40,20 @@ class Convergence(Result, kind="convergence"):
     walkers: int
     seed: int
 
+    @property
+    def heat_scale(self) -> float | None:
+        """What the heat's bias is a share of, or None without a mass.
+
+        It is the exact heat taken in, but at least a tenth of k_B T in each diffusion time.
+        """
+        return JUDGED["heat_in"].unit(self.solution) if self.engine.mass else None
+
     def trend(self, scheme: str, quantity: str) -> Trend:
-        """The trend of "current" or "density" under one scheme.
+        """The trend of one quantity under one scheme.
 
         Args:
             scheme: The scheme's name.
-            quantity: "current" or "density".
+            quantity: "current", "density", or with a mass "heat_in".
         """
         for trend in self.trends:
             if (trend.scheme, trend.quantity) == (scheme, quantity):
@@ -71,6 +80,8 @@ class Convergence(Result, kind="convergence"):
             "engine": self.engine.to_dict(),
             "exact_current": self.solution.current,
             "current_scale": self.solution.current_scale,
+            "exact_heat_in": self.solution.heat_in,
+            "heat_scale": self.heat_scale,
             "rows": self.records(),
             "trends": [trend.to_dict() for trend in self.trends],
             "largest_dt": {scheme: self.largest_dt(scheme) for scheme in schemes_for(self.engine)},
@@ -81,7 +92,11 @@ class Convergence(Result, kind="convergence"):
         }
 
     def records(self) -> list[dict[str, Any]]:
-        return [asdict(run) for run in self.runs]
+        left_out = () if self.engine.mass else ("heat_in",)
+        return [
+            {key: value for key, value in asdict(run).items() if not key.startswith(left_out)}
+            for run in self.runs
+        ]
 
     def summary(self) -> Summary:
         quantities = quantities_of(self.engine)
@@ -96,23 +111,28 @@ class Convergence(Result, kind="convergence"):
         trends = [
             (
                 trend.scheme,
-                trend.quantity,
+                in_words(trend.quantity),
                 str(trend.order or "not resolved"),
                 f"{100 * trend.tolerance:g}%",
                 f"{trend.largest_dt:.2g} ({trend.basis})" if trend.largest_dt else trend.basis,
             )
             for trend in self.trends
         ]
+        headings = [f"{in_words(name)}, %" for name in quantities]
         grids = [
-            TextTable("Bias", ("scheme", "dt", *(f"{name}, %" for name in quantities)), runs),
+            TextTable("Bias", ("scheme", "dt", *headings), runs),
             TextTable("Trends", ("scheme", "quantity", "order", "tolerance", "largest dt"), trends),
         ]
-        current = (
-            f"The exact current is {self.solution.current:.6g}, and its bias is a share of "
-            f"{self.solution.current_scale:.4g}."
-        )
+        scales = [
+            f"The exact {in_words(name)} is {getattr(self.solution, name):.6g}, and its bias is a "
+            f"share of {JUDGED[name].unit(self.solution):.4g}."
+            for name in quantities
+            if name != "density"
+        ]
+        if self.engine.has_walls:
+            scales.insert(0, "Between walls no current flows.")
         terms = (
-            f"{NO_CURRENT if self.engine.has_walls else current} The bias of the density is a "
+            f"{' '.join(scales)} The bias of the density is a "
             f"total-variation distance. Errors are one standard error, and a dt must pass by "
             f"{MARGIN:g} of them. Seed {self.seed}."
         )
@@ -122,7 +142,8 @@ class Convergence(Result, kind="convergence"):
     def _answer(self, scheme: str) -> str:
         """A dt that no run met, or that only noise has set, must not read as a measured limit."""
         step = self.largest_dt(scheme)
-        goal = "the density's tolerance" if self.engine.has_walls else "both tolerances"
+        goals = ("the density's tolerance", "both tolerances", "all three tolerances")
+        goal = goals[len(quantities_of(self.engine)) - 1]
         if not step:
             return f"The {scheme} scheme was not shown to meet {goal} at any dt."
         trends, claim = self._trends_of(scheme), f"{goal} up to dt = {step:.2g}"

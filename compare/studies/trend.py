@@ -39,6 +39,10 @@ class Run:
         density_bias: The distance with the floor taken off in quadrature.
         density_bias_error: Its standard error.
         trusted: Whether the histogram had settled, and on a ring walkers went round often enough.
+        heat_in: With a mass, the simulated heat taken in per time. Otherwise NaN.
+        heat_in_error: Its standard error.
+        heat_in_bias: Simulated less exact heat, as a share of the study's `heat_scale`.
+        heat_in_bias_error: Its standard error.
     """
 
     scheme: str
@@ -54,6 +58,10 @@ class Run:
     density_bias: float
     density_bias_error: float
     trusted: bool
+    heat_in: float = math.nan
+    heat_in_error: float = math.nan
+    heat_in_bias: float = math.nan
+    heat_in_bias_error: float = math.nan
 
 
 def biases(runs: Sequence[Run], scheme: str, quantity: str) -> Array:

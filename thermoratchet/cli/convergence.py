@@ -23,7 +23,7 @@ class Options:
         Option(metavar="STEP", help=f"A time step to try. May be repeated. {_CHOSEN}"),
     ] = None
     tolerance: Annotated[
-        float, Option(metavar="SHARE", help="Relative bias allowed in the current.")
+        float, Option(metavar="SHARE", help="Relative bias allowed in the current and the heat.")
     ] = TOLERANCE
     density_tolerance: Annotated[
         float, Option(metavar="SHARE", help="Total variation distance allowed in the density.")
@@ -44,7 +44,8 @@ def convergence(options: Options, flags: EngineFlags, out: FolderOutput) -> None
     """Measure the bias of the time step, for each scheme.
 
     Gives the bias of the current and the density at each step, the fitted order, and the largest
-    step that meets the tolerances. Between walls there is only the density.
+    step that meets the tolerances. Between walls there is no current. With a mass, the heat taken
+    in is measured too.
 
     Example: thermoratchet convergence --profile exponential --output steps
     """
