@@ -13,7 +13,7 @@ from compare.studies.convention_scan import NAMED
 from compare.studies.convention_study import ConventionStudy
 from compare.studies.equilibrium import Equilibrium
 from compare.studies.inertia import Inertia
-from compare.studies.places import MASS, Place, total_variation
+from compare.studies.places import MASS, Place, is_isothermal, total_variation
 from figures import style
 from figures.style import BLACK, GREY
 from heatengine import conventions
@@ -25,6 +25,7 @@ _OBSERVABLES = {
     "shannon_entropy": "Shannon entropy",
     "entropy_production": "Entropy production",
 }
+_ALONG_LEVEL_LINE: dict[Place, float] = {"physical": 0.25, "as given": 0.75, MASS: 0.75}
 _A_LABEL = "$a$  (0 anti-Itô, 1 Itô)"
 
 
@@ -49,6 +50,8 @@ def _panels(study: ConventionStudy) -> list[Callable[[Axes], None]]:
     if study.inertia:
         panels += [partial(_draw_currents_by_mass, study, study.inertia)] * (not walls)
         panels.append(partial(_draw_distances_by_mass, study, study.inertia))
+        if not is_isothermal(study.engine):
+            panels.append(partial(_draw_heat_by_mass, study, study.inertia))
     if rest:
         panels += [partial(_draw_boltzmann, study, rest), partial(_draw_distances, study)]
         panels += [partial(_draw_diffusivity, rest), partial(_draw_drifts, rest)]
@@ -82,7 +85,7 @@ def _against_a(axes: Axes, values: Mapping[Place, float], title: str, **line: An
     """A curve over a. A convention that no single a gives is a level line."""
     scanned = {a: value for a, value in values.items() if not isinstance(a, str)}
     axes.plot(list(scanned), list(scanned.values()), color=BLACK, **line)
-    for place in values.keys() - scanned.keys():
+    for place in (place for place in values if place not in scanned):
         axes.plot([0, 1], [values[place]] * 2, **_line(place))
     axes.set(title=title, xlabel=_A_LABEL, xlim=(-0.05, 1.05))
 
@@ -92,7 +95,7 @@ def _draw_observable(study: ConventionStudy, name: str, legend: bool, axes: Axes
     _against_a(axes, exact, _OBSERVABLES[name], label="exact")
     points = study.simulated(name)
     for place, point in points.items():
-        a = 0.25 if isinstance(place, str) else place
+        a = _ALONG_LEVEL_LINE.get(place, place)
         style.draw_estimates(axes, a, point.value, point.error, color=_line(place)["color"])
     if points:
         axes.plot([], [], "o", color=BLACK, markerfacecolor="white", label="simulated")
@@ -118,12 +121,25 @@ def _draw_distances(study: ConventionStudy, axes: Axes) -> None:
 def _draw_currents_by_mass(study: ConventionStudy, inertia: Inertia, axes: Axes) -> None:
     for place in study.named[:-1]:
         axes.axhline(study.states[place].current, **_line(place))
-    currents = [state.current for state in inertia.solutions.values()]
-    axes.plot(list(inertia.solutions), currents, marker=".", **_line(MASS))
-    if point := study.simulated("current").get(MASS):
+    _against_mass(axes, study, inertia, "current", "Current $J$ against the mass")
+
+
+def _draw_heat_by_mass(study: ConventionStudy, inertia: Inertia, axes: Axes) -> None:
+    if inertia.limit.heat_in:
+        axes.axhline(inertia.limit.heat_in, **_line(study.physical))
+    _against_mass(axes, study, inertia, "heat_in", "Heat taken in against the mass")
+    axes.set_yscale("log")
+
+
+def _against_mass(
+    axes: Axes, study: ConventionStudy, inertia: Inertia, name: str, title: str
+) -> None:
+    values = [getattr(state, name) for state in inertia.solutions.values()]
+    axes.plot(list(inertia.solutions), values, marker=".", **_line(MASS))
+    if point := study.simulated(name).get(MASS):
         colour = _line(MASS)["color"]
         style.draw_estimates(axes, study.engine.mass, point.value, point.error, color=colour)
-    axes.set(title="Current $J$ as the mass shrinks", xlabel="mass", xscale="log")
+    axes.set(title=title, xlabel="mass", xscale="log")
     axes.legend()
 
 
@@ -133,7 +149,7 @@ def _draw_distances_by_mass(study: ConventionStudy, inertia: Inertia, axes: Axes
         axes.plot(list(inertia.solutions), distances, marker=".", clip_on=False, **_line(place))
     axes.set(title="Distance from each convention's density", xlabel="mass", xscale="log")
     axes.set(ylabel="total variation", ylim=(0, None))
-    if study.engine.has_walls:
+    if study.engine.has_walls:  # on a ring, the panel before this one has the legend
         axes.legend()
 
 

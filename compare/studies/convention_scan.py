@@ -17,7 +17,7 @@ from heatengine.engine import Engine
 from sde.estimate import Estimate
 
 NAMED = (0.0, 0.5, 1.0)
-SIMULATED = ("current", "diffusion", "shannon_entropy", "entropy_production")
+SIMULATED = ("current", "diffusion", "shannon_entropy", "entropy_production", "heat_in")
 DESIGNS = {
     "best barrier": ("current", ("barrier",)),
     "maximum power": ("power", ("barrier", "load")),
@@ -102,6 +102,12 @@ class ConventionScan:
         return ["shannon_entropy"] if self.engine.has_walls else list(OBSERVABLES)
 
     @property
+    def heats(self) -> list[str]:
+        """The names of the heats that are shown beside `observables`, with a mass."""
+        names = ["heat_in"] if self.engine.has_walls else ["heat_in", "efficiency_at_load"]
+        return names if self.inertia else []
+
+    @property
     def cases(self) -> dict[Place, Case]:
         """The cases of `validation`, by their keys in `states`."""
         return {place_of(c.engine): c for c in (self.validation.cases if self.validation else ())}
@@ -161,7 +167,8 @@ class ConventionScan:
         The two entropies come from a histogram, so the exact effect of its bins is taken off.
 
         Args:
-            name: "current", "diffusion", "shannon_entropy" or "entropy_production".
+            name: "current", "diffusion", "shannon_entropy", "entropy_production", or "heat_in",
+                which is simulated only with a mass.
         """
         found = {}
         for place, case in self.cases.items():
@@ -177,7 +184,8 @@ class ConventionScan:
 
     def records(self) -> list[dict[str, Any]]:
         """A row for each of `states`. Simulations and the best profile are in the named ones."""
-        simulated = {name: self.simulated(name) for name in SIMULATED if name in self.observables}
+        shown = self.observables + self.heats
+        simulated = {name: self.simulated(name) for name in SIMULATED if name in shown}
         verdicts = {place: case.verdict.value for place, case in self.cases.items()}
         own, physical = place_of(self.engine), self.physical
         rows = []

@@ -6,7 +6,7 @@ from typing import Any
 from compare.studies.convention_scan import ConventionScan
 from compare.studies.convention_tables import tables
 from compare.studies.convention_wording import answer, findings
-from compare.studies.places import MASS
+from compare.studies.places import MASS, total_variation
 from heatengine.results import Result, Summary
 
 
@@ -24,7 +24,7 @@ class ConventionStudy(ConventionScan, Result, kind="convention-study"):
         seed: The seed that repeats the simulations.
         designs: Each design problem at each a: its `optimum`, or the `reason` that it has none.
         validation: The simulations at a = 0, ½ and 1 and of `beside`, or None if there were none.
-        remarks: Why nothing was simulated, if the simulator refused the engine.
+        remarks: Why something was not simulated, if the simulator refused it.
         beside: The states that no single a gives. Where both temperature and friction vary,
             these are "physical", and "as given" if the engine has a `friction_convention` of its
             own. An engine with a mass is here as "with mass", and everything else is overdamped.
@@ -61,9 +61,13 @@ class ConventionStudy(ConventionScan, Result, kind="convention-study"):
     def records(self) -> list[dict[str, Any]]:
         """A row for each of `states`, and then one for each smaller mass."""
         rows = super().records()
-        smaller = self.inertia.records()[1:] if self.inertia else []
-        blank = dict.fromkeys(rows[0]) | {"convention": MASS}
-        return rows + [{key: row.get(key, blank[key]) for key in blank} for row in smaller]
+        for mass, state in list(self.inertia.solutions.items())[1:] if self.inertia else ():
+            row = dict.fromkeys(rows[0]) | state.observables()
+            row |= {"convention": MASS, "mass": mass, "physical": False}
+            row["density_distance"] = total_variation(state, self.states[MASS])
+            row["physical_distance"] = total_variation(state, self.states[self.physical])
+            rows.append(row)
+        return rows
 
     def summary(self) -> Summary:
         notes = [f"Engine: {self.engine.describe()}.", *findings(self)]

@@ -1,12 +1,13 @@
 """The tables of a convention study."""
 
 import math
+from collections.abc import Iterable
 
 from compare.studies.convention_scan import NAMED, ConventionScan
 from compare.studies.convention_wording import percent, range_of, what
 from compare.studies.discrimination import Measurement
 from compare.studies.inertia import Inertia
-from compare.studies.places import MASS, brief
+from compare.studies.places import MASS, brief, current_gap, total_variation
 from heatengine.results import TextTable, in_words
 
 _HEADINGS = ("anti-Itô, a = 0", "Strat., a = ½", "Itô, a = 1")
@@ -33,7 +34,8 @@ def tables(study: ConventionScan) -> list[TextTable]:
 
     exact = [(*line(in_words(name), name), range_of(study, name)) for name in study.observables]
     if study.inertia:
-        exact.append((*line("distance, with mass", "density_distance", 3), ""))
+        exact += [(*line(in_words(name), name), "") for name in study.heats]
+        exact.append((*line("distance of density", "density_distance", 3), ""))
     elif not study.equilibrium:
         exact.append((*line("distance from physical", "physical_distance", 3), ""))
     boltzmann = study.equilibrium and [
@@ -43,7 +45,7 @@ def tables(study: ConventionScan) -> list[TextTable]:
     ]
     simulated = [
         (in_words(name), *(str(found.get(place, "-")) for place in places))
-        for name in study.observables
+        for name in study.observables + study.heats
         if (found := study.simulated(name))
     ]
     designs = [line(title, key) for title, key in _DESIGNS.items() if study.designs]
@@ -57,11 +59,11 @@ def tables(study: ConventionScan) -> list[TextTable]:
         TextTable("Exact", (*columns, "range"), exact),
         *([_approach(study.inertia)] if study.inertia else []),
         # More than three columns of estimates would not fit a terminal.
-        TextTable("Simulated", columns[:4], [row[:4] for row in simulated]),
+        TextTable("Simulated", columns[:4], _filled(row[:4] for row in simulated)),
         TextTable(
             "Simulated, continued",
             ("quantity", *study.beside),
-            [(row[0], *row[4:]) for row in simulated if study.beside],
+            _filled((row[0], *row[4:]) for row in simulated),
         ),
         TextTable("Designs", columns[:overdamped], [row[:overdamped] for row in designs]),
         TextTable("Telling them apart", ("a", "measure", "predictions", "time needed"), ways),
@@ -69,23 +71,28 @@ def tables(study: ConventionScan) -> list[TextTable]:
     return [table for table in grids if table.rows]
 
 
+def _filled(rows: Iterable[tuple[str, ...]]) -> list[tuple[str, ...]]:
+    return [row for row in rows if set(row[1:]) - {"-"}]
+
+
 def _number(value: float | None, digits: int) -> str:
     return "-" if value is None or math.isnan(value) else f"{value:.{digits}g}"
 
 
 def _approach(inertia: Inertia) -> TextTable:
+    limit = inertia.limit
     rows = [
         (
-            f"{row['mass']:g}",
-            f"{row['physical_distance']:.2g}",
-            f"{row['current']:.4g}",
-            percent(row["current_gap"]),
+            f"{mass:g}" if mass else "0, physical",
+            f"{total_variation(state, limit):.2g}",
+            f"{state.heat_in:.4g}",
+            f"{state.current:.4g}",
+            percent(current_gap(state, limit)),
         )
-        for row in inertia.records()
+        for mass, state in (inertia.solutions | {0: limit}).items()
     ]
-    rows.append(("0, physical", "0", f"{inertia.limit.current:.4g}", "0%"))
-    columns = ("mass", "distance of the density", "current", "gap in the current")
-    kept = 2 if inertia.limit.engine.has_walls else 4
+    columns = ("mass", "distance of the density", "heat in", "current", "gap in the current")
+    kept = 3 if limit.engine.has_walls else 5
     return TextTable("Approach to the limit", columns[:kept], [row[:kept] for row in rows])
 
 

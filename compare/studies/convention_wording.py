@@ -11,50 +11,15 @@ from compare.statistics import Verdict
 from compare.studies.convention_scan import NAMED, ConventionScan
 from compare.studies.discrimination import SCORE, Measurement
 from compare.studies.equilibrium import Equilibrium
-from compare.studies.inertia import Inertia
-from compare.studies.places import MASS, Place, brief, current_gap, is_isothermal, label
+from compare.studies.inertia_wording import answer_with_mass, approach_notes
+from compare.studies.places import Place, brief, current_gap, is_isothermal, label
 from heatengine.defaults import DENSITY_TOLERANCE, TOLERANCE
 from heatengine.results import in_words
 
 
 def answer(study: ConventionScan) -> str:
     """Whether the convention matters, in a sentence."""
-    return _with_mass(study) if study.inertia else _overdamped(study)
-
-
-def _with_mass(study: ConventionScan) -> str:
-    nearest, own = study.nearest, study.states[MASS]
-    gaps = f"its density is {study.density_distance(nearest, MASS):.2g} away in total variation"
-    if own.current:
-        gaps += (
-            f", and its current is {study.states[nearest].current:.4g} against {own.current:.4g}"
-        )
-    which = f"The nearest overdamped one is {label(nearest)}"
-    if is_isothermal(study.engine) and not study.engine.friction_varies:
-        which = "The overdamped ones are all the same here"
-    return f"With a mass of {study.engine.mass:g} no convention is needed. {which}: {gaps}."
-
-
-def _approach(study: ConventionScan, inertia: Inertia) -> list[str]:
-    """Whether the mass can be left out, and how fast the limit is reached."""
-    within = f"within {percent(TOLERANCE)} in the current and " * (not study.engine.has_walls)
-    within = f"{within or 'within '}{DENSITY_TOLERANCE:g} in the density"
-    negligible = inertia.negligible_mass
-    if negligible == study.engine.mass:
-        notes = [f"This mass can be left out: the physical convention is {within}."]
-    else:
-        where = f"from a mass of {negligible:g} down" if negligible else "at none of these masses"
-        notes = [f"This mass cannot be left out. The physical convention is {within} {where}."]
-        if study.engine.jumps.size:
-            notes[0] += " Where the temperature or friction jumps, the gap shrinks only as √mass."
-    if study.nearest != study.physical:
-        notes.append(
-            f"{label(study.nearest)} is the nearest only at this mass. As the mass shrinks, the "
-            "engine tends to the physical convention."
-        )
-    if inertia.refusal:
-        notes.append(f"The list of masses ends early: {inertia.refusal}")
-    return [*notes, f"The rest is about the engine without its mass. {_overdamped(study)}"]
+    return answer_with_mass(study) if study.inertia else _overdamped(study)
 
 
 def _overdamped(study: ConventionScan) -> str:
@@ -90,7 +55,10 @@ def _overdamped(study: ConventionScan) -> str:
 def findings(study: ConventionScan) -> list[str]:
     """Which is physical, what depends on a and by how much, what to measure, and what is amiss."""
     engine = study.engine
-    notes = _physical(study) + (_approach(study, study.inertia) if study.inertia else [])
+    notes = _physical(study)
+    if study.inertia:
+        rest = f"The notes below are about the engine without its mass. {_overdamped(study)}"
+        notes += [*approach_notes(study, study.inertia), rest]
     if study.equilibrium:
         notes += _spurious_drift(study.equilibrium)
     if engine.has_walls:
@@ -104,10 +72,11 @@ def findings(study: ConventionScan) -> list[str]:
     if study.validation:
         verdict = study.validation.verdict
         notes.append(f"Simulation against theory: {verdict}. Seed {study.seed}.")
-        if verdict is not Verdict.AGREE:
-            notes += [
-                f"{label(p)}: {case.notes[-1]}" for p, case in study.cases.items() if case.notes
-            ]
+        notes += [
+            f"{label(place)}: {case.notes[-1]}"
+            for place, case in study.cases.items()
+            if case.notes and case.verdict is not Verdict.AGREE
+        ]
     if engine.frozen() is not engine:
         notes.append(f"T(x) is held at the profile that compensates for a = {engine.a:g}.")
     return [*notes, *study.remarks, *engine.notes]
@@ -246,12 +215,13 @@ def _at(places: Sequence[Place]) -> str:
 def _design_notes(study: ConventionScan) -> list[str]:
     """Each note of the optimiser once, with the conventions that it concerns."""
     concerned: dict[tuple[str, str], list[Place]] = {}
+    about_engines = {note for state in study.states.values() for note in state.engine.notes}
     for design in study.designs:
         said = design.optimum.notes if design.optimum else (design.reason,)
         if design.optimum and not design.optimum.converged:
             said = ("The search did not converge.", *said)
         for note in said:
-            if note not in study.engine.notes:
+            if note not in about_engines:
                 concerned.setdefault((design.name, note), []).append(design.a)
     tried = Counter(design.name for design in study.designs)
     notes = []

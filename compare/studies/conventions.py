@@ -1,6 +1,8 @@
 """`conventions`: does the stochastic convention matter for this engine?"""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from analytic.design.optimize import optimize
 from analytic.overdamped.stationary import solve
@@ -84,21 +86,36 @@ def conventions(
             report(0, f"{name}, {label(place)}")
             study = replace(study, designs=(*study.designs, _design(name, engines[place])))
         if simulate:
-            validation = validate(
-                [engines[place] for place in named],
+            run = partial(
+                validate,
                 max_seconds=max_seconds,
                 seed=seed,
                 threads=threads,
                 progress=lambda done, doing: report(done * len(named), doing),
             )
-            return replace(study, validation=validation)
+            return _simulated(study, run)
     except InputError as refusal:
         return replace(study, remarks=(f"Nothing was simulated. {refusal}",))
     except KeyboardInterrupt as interruption:
-        partial = getattr(interruption, "partial", None)
-        so_far = partial if isinstance(partial, Validation) else None
+        found = getattr(interruption, "partial", None)
+        so_far = found if isinstance(found, Validation) else None
         raise Interrupted(replace(study, validation=so_far)) from None
     return study
+
+
+def _simulated(
+    study: ConventionStudy, run: Callable[[list[Engine]], Validation]
+) -> ConventionStudy:
+    """A mass that is beyond the simulator is no reason to leave out the overdamped engines."""
+    engines = [study.states[place].engine for place in study.named]
+    try:
+        return replace(study, validation=run(engines))
+    except InputError as refusal:
+        if not study.inertia:
+            raise
+        remark = f"The engine was not simulated with its mass. {refusal}"
+    overdamped = [engine for engine in engines if not engine.mass]
+    return replace(study, validation=run(overdamped), remarks=(remark,))
 
 
 def _exact_part(engine: Engine, points: int, seed: int) -> ConventionStudy:

@@ -5,8 +5,6 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from analytic.overdamped.results import Solution
 from analytic.overdamped.stationary import solve
 from compare.studies.places import total_variation

@@ -44,6 +44,8 @@ class Inertia:
                 "mass": mass,
                 "current": state.current,
                 "current_gap": current_gap(state, self.limit),
+                "heat_in": state.heat_in,
+                "efficiency_at_load": state.efficiency_at_load,
                 "physical_distance": total_variation(state, self.limit),
             }
             for mass, state in self.solutions.items()

@@ -37,8 +37,9 @@ def brief(place: Place) -> str:
 
 
 def total_variation(one: Solution, other: Solution) -> float:
-    """½∫|P − Q| dx, over the bins that the two share."""
-    return float(np.abs(one.density.probability - other.density.probability).sum() / 2)
+    """½∫|P − Q| dx, over the bins that the two share. Below the solver's accuracy it is 0."""
+    distance = float(np.abs(one.density.probability - other.density.probability).sum() / 2)
+    return distance if distance > max(one.accuracy, other.accuracy) else 0.0
 
 
 def current_gap(one: Solution, reference: Solution) -> float:
