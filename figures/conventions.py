@@ -148,9 +148,8 @@ def _draw_distances_by_mass(study: ConventionStudy, inertia: Inertia, axes: Axes
         distances = [total_variation(s, study.states[place]) for s in inertia.solutions.values()]
         axes.plot(list(inertia.solutions), distances, marker=".", clip_on=False, **_line(place))
     axes.set(title="Distance from each convention's density", xlabel="mass", xscale="log")
-    axes.set(ylabel="total variation", ylim=(0, None))
-    if study.engine.has_walls:  # on a ring, the panel before this one has the legend
-        axes.legend()
+    axes.set(ylabel="total variation")
+    _legend_above(axes)
 
 
 def _per_length(edges: Array, *in_bins: Array) -> tuple[Array, ...]:
@@ -184,7 +183,12 @@ def _draw_boltzmann(study: ConventionStudy, rest: Equilibrium, axes: Axes) -> No
 
 
 def _finish_densities(axes: Axes, title: str) -> None:
-    axes.set(title=title, xlabel="$x$", ylim=(0, 1.25 * axes.get_ylim()[1]))
+    axes.set(title=title, xlabel="$x$")
+    _legend_above(axes)
+
+
+def _legend_above(axes: Axes) -> None:
+    axes.set_ylim(0, 1.25 * axes.get_ylim()[1])
     axes.legend(loc="upper center", labelspacing=0.2, ncols=2, columnspacing=0.8, borderaxespad=0)
 
 
