@@ -16,6 +16,7 @@ from sde._simd.compiling import SOURCES, compiled
 from sde._simd.lanes import (
     WIDTH,
     add,
+    floor,
     inlined,
     load,
     look_up,
@@ -44,6 +45,10 @@ def _move(block: Block, i: int, window: Window, rows: Array) -> int:
     drift, slope, bend, time_slope = look_up(rows, block.cell, i)
     slope = slope + (bend + bend) * position
     move, kick, excess = drift + normal, normal, normal * normal - 1.0
+    # The mean time obeys ½w″ + bw′ = −1, which saves a column of the table.
+    time_bend = window.time_bend - drift * time_slope
+    in_cell = position * CELLS_PER_MOVE
+    time_slope = time_slope + time_bend * (in_cell - floor(in_cell) - 0.5) * (2 / CELLS_PER_MOVE)
     if window.skew != 0:
         skew, before = repeated(window.skew), position + drift
         move = mirrored(move, before, before + normal, skew, coin, _REACH)
@@ -51,7 +56,7 @@ def _move(block: Block, i: int, window: Window, rows: Array) -> int:
         add(block.mirror, i, skew * (kick - normal))
         kick, bend = kick * kappa(before, skew), bend * kappa(before, skew)
     add(block.control, i, slope * kick + bend * excess)
-    add(block.time_control, i, time_slope * kick)
+    add(block.time_control, i, time_slope * kick + time_bend * excess)
     add(block.noise, i, excess)
     moved = position + move
     store(block.position, i, moved)

@@ -23,6 +23,7 @@ WINDOW = np.dtype(
         ("ends", "f4", 2),  # left, then right
         ("slopes", "f4", 2),  # u′ there
         ("time_slopes", "f4", 2),  # w′ there
+        ("time_bend", "f4"),  # ½w″ where there is no drift: −1, or 0 without a control variate
         ("skew", "f4"),
     ]
 )

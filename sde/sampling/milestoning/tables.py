@@ -120,5 +120,5 @@ def _add_control(
     speed = 2 * cells.widths * total / at_middles
     spent = np.cumsum(speed, axis=1) - speed / 2
     remaining = (spent * at_middles * cells.widths).sum(axis=1, keepdims=True) / total - spent
-    rows["time_slope"] = remaining * slope
+    rows["time_slope"], windows["time_bend"] = remaining * slope, -1
     windows["time_slopes"] = remaining[:, [0, -1]] * windows["slopes"]
