@@ -1,4 +1,4 @@
-"""Runs at three or more steps, usually each 4 times the last, that measure the bias of the step.
+"""Runs at three or more steps, each 2 to 4 times the last, that measure the bias of the step.
 
 The bias comes from the differences between the runs, never from the exact answer.
 """
@@ -103,9 +103,10 @@ class Runs:
         return self.extrapolate(lambda run: run.density.entropy())
 
     def density_bias(self) -> float:
-        """The distance of the finest histogram from its limit, judged by the one at 4 dt."""
+        """The distance of the finest histogram from its limit, judged by one at 3 or 4 dt."""
         if len(self.runs) == 1:
             return 0.0
-        coarse = self.runs[1 if self.ratio == 4 else 2]
+        coarse = self.runs[1 if self.ratio > 2 else 2]
         change = distance(coarse.density.groups - self.finest.density.groups, np.zeros(1))
-        return math.sqrt(max(change.value**2 - change.floor**2, 0)) / (4 ** self.orders[0] - 1)
+        growth = (coarse.dt / self.finest.dt) ** self.orders[0]
+        return math.sqrt(max(change.value**2 - change.floor**2, 0)) / (growth - 1)

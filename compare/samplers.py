@@ -6,7 +6,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import count
 from typing import Any, Generic, TypeVar
 
@@ -37,10 +37,14 @@ from sde.simulation import ENOUGH_CROSSINGS, Simulation
 
 _FIRST_MIXING_TIMES = 8
 _FIRST_MOST_STEPS = 50_000
-_FIRST_WALKS = 80_000
+_FIRST_MOVES, _WINDOW_RATIO = 18, 3
+"""So the three first runs have 18, 10.4 and 6 typical moves in a gap, and 6 is the fewest."""
+_FIRST_WALKS = 110_000
 _FIRST_WALKS_EACH = 300
 _WINDOW_STEP_COST = 0.5
 """Against a direct step: one in a window is quicker, and its first sample more often decides."""
+
+_milestones_of = lru_cache(maxsize=1)(Milestones.of)  # the forecast and the run both need them
 
 Walkers = TypeVar("Walkers", Ensemble, Windows)
 
@@ -113,7 +117,7 @@ class Sampler(ABC, Generic[Walkers]):
     def improve(self, noise: float, step_error: float, wanted: float, noise_cut: float = 1) -> None:
         """Take the cheaper way towards a wanted error: longer runs, or one at a finer step.
 
-        Twice the length divides the noise by √2. A quarter of dt costs twice as much again, but it
+        Twice the length divides the noise by √2. The next finer step costs more than that, but it
         cuts the bias. With a good control variate it cuts the noise too, as `noise_cut` shows.
         """
         finer = self.steps[0] / self._ratio
@@ -209,11 +213,13 @@ class MilestoningSampler(Sampler[Windows]):
     def __init__(
         self, engine: Engine, coefficients: Coefficients, dt: float | None, **options: Any
     ) -> None:
-        self._milestones = milestones = Milestones.of(coefficients)
-        finest = dt or milestones.largest_dt(milestoning.MOVES)
+        self._milestones = milestones = _milestones_of(coefficients)
+        finest = dt or milestones.largest_dt(_FIRST_MOVES)
         milestones.moves(finest)
-        steps = [finest * 4**power for power in range(1 if dt else 3)]
-        super().__init__(engine, coefficients.scheme, steps, 4, milestones.smallest_step)
+        steps = [finest * _WINDOW_RATIO**power for power in range(1 if dt else 3)]
+        super().__init__(
+            engine, coefficients.scheme, steps, _WINDOW_RATIO, milestones.smallest_step
+        )
         self._options = options
         self._mean_walks = max(_FIRST_WALKS / milestones.places.size, _FIRST_WALKS_EACH)
         self._shares: Array | None = None
@@ -229,7 +235,7 @@ class MilestoningSampler(Sampler[Windows]):
     def _walks(self, dt: float) -> Array:
         """A coarser run is noisier and cheaper, so it gets more walks."""
         even = np.ones(self._milestones.places.size)
-        mean = self._mean_walks * math.sqrt(dt / self.steps[0])
+        mean = self._mean_walks * (dt / self.steps[0]) ** 0.25
         return mean * (even if self._shares is None else self._shares)
 
     def steps_left(self) -> float:

@@ -87,6 +87,11 @@ class Coefficients:
     def place_of(self, fractions: Array) -> Array:
         return np.interp(fractions, self.fractions, self.places)
 
+    @cached_property
+    def stretch(self) -> Array:
+        """d(x/L) over d(place), between each two nodes."""
+        return np.diff(self.fractions) / np.maximum(np.diff(self.places), 1e-300)
+
     def fraction_of(self, places: Array) -> Array:
         return np.interp(places, self.places, self.fractions)
 

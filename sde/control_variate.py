@@ -49,9 +49,8 @@ class ScaleDensity:
     def log_at(self, coefficients: Coefficients, places: Array) -> Array:
         """ln(du/dy) at unwrapped places y in a scheme's coordinate."""
         turns, places = np.divmod(places, 1)
-        nodes = coefficients.places
+        nodes, stretch = coefficients.places, coefficients.stretch
         interval = np.minimum(np.searchsorted(nodes, places, side="right"), nodes.size - 1) - 1
-        stretch = np.diff(coefficients.fractions) / np.maximum(np.diff(nodes), 1e-300)
         fractions = (
             coefficients.fractions[interval] + (places - nodes[interval]) * stretch[interval]
         )

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from heatengine.engine import Engine
@@ -53,8 +54,6 @@ class Simulation(Result, kind="simulation"):
         method: "direct" or "milestoning".
         milestones: With milestoning, their number.
         smallest_dt: With milestoning, the time step of the narrowest window.
-        heat_in: The heat taken from the baths per time, or None if it could not be measured.
-            Without a mass it is the current times the heat of one turn.
     """
 
     engine: Engine
@@ -78,15 +77,23 @@ class Simulation(Result, kind="simulation"):
     method: str = "direct"
     milestones: int | None = None
     smallest_dt: float | None = None
-    heat_in: Estimate | None = None
+    _summed_heat: Estimate | None = None
 
     def __post_init__(self) -> None:
         if self.engine.has_walls:  # the walkers went round a mirrored ring, which is only a device
             nothing = Estimate(math.nan, math.nan)
             vars(self).update(dict.fromkeys(("current", "counted_current", "diffusion"), nothing))
             vars(self).update(current_measured=False)
-        elif not self.engine.mass:
-            vars(self).update(heat_in=heat_of_current(self.engine, self.current))
+
+    @cached_property
+    def heat_in(self) -> Estimate | None:
+        """The heat taken from the baths per time, or None if it could not be measured.
+
+        Without a mass it is the current times the heat of one turn.
+        """
+        if self.engine.mass or self.engine.has_walls:
+            return self._summed_heat
+        return heat_of_current(self.engine, self.current)
 
     def to_dict(self) -> dict[str, Any]:
         settings = ("scheme", "dt", "walkers", "time", "burn_in", "walker_steps", "seconds", "seed")

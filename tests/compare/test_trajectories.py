@@ -58,6 +58,11 @@ def test_the_fluctuation_theorem_holds_in_the_right_convention_only():
     assert score(np.exp(-paths.entropy[-1]), 1) < LIMIT < score(np.exp(-wrong), 1)
 
 
+def test_the_fluctuation_theorem_holds_from_a_point_too():
+    paths = tr.trajectories(ENGINE, walkers=20_000, frames=5, time=0.5, start=0.9, seed=1)
+    assert score(np.exp(-paths.entropy[-1]), 1) < LIMIT < score(np.exp(paths.entropy[-1]), 1)
+
+
 @pytest.mark.parametrize(("engine", "start"), [(ENGINE, -4.5), (BOX, 2.0), (BOX, [1, 1.2, 1.7])])
 def test_walkers_start_where_they_are_told(engine, start):
     paths = tr.trajectories(engine, walkers=3, frames=50, time=0.5, start=start, seed=1)

@@ -45,8 +45,7 @@ def frames(ensemble: Ensemble, count: int, stride: int, watcher: Watcher) -> Ite
     The middle axis holds x/L, unwrapped on a ring, and with a mass the velocity in L per time.
     """
     coefficients, shares = ensemble.coefficients, ensemble.shares
-    places, fractions = coefficients.places, coefficients.fractions
-    stretch = np.diff(fractions) / np.maximum(np.diff(places), 1e-300)
+    places, fractions, stretch = coefficients.places, coefficients.fractions, coefficients.stretch
     first_node = np.maximum(places.searchsorted(np.linspace(0, 1, _INDEX_CELLS + 1)) - 1, 0)
     pushes, speed = ensemble.velocity_units()
     settings = (places, fractions, stretch, first_node), coefficients.walls, pushes, speed

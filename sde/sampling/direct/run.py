@@ -42,7 +42,7 @@ def result_of(engine: Engine, ensemble: Ensemble, notes: tuple[str, ...] = ()) -
     return Simulation(
         engine=engine,
         current=current,
-        heat_in=None if heats is None else Estimate.mean_of(heats),
+        _summed_heat=None if heats is None else Estimate.mean_of(heats),
         counted_current=estimators.counted_current(ensemble),
         diffusion=estimators.diffusion(ensemble, engine.length),
         density=estimators.histogram(ensemble, engine),
