@@ -45,7 +45,7 @@ def draw_optimum(optimum: Optimum) -> Figure:
             panels[index](axes)
         else:
             axes.remove()
-    figure.suptitle(f"{optimum.summary().headline}. {optimum.engine.convention_name}", fontsize=10)
+    figure.suptitle(f"{optimum.summary().headline}; {optimum.dynamics}", fontsize=10)
     return figure
 
 

@@ -141,7 +141,7 @@ def _no_drive(problem: Problem) -> str:
     load = "even without a load" if "load" in problem.over else f"under a load of {engine.load:g}"
     barrier = "any barrier tried" if "barrier" in problem.over else "this barrier"
     return (
-        f"With a mass of {engine.mass:g} this is no engine at {barrier}, {load}, so the "
-        f"{in_words(problem.objective)} has no positive maximum. A mass can weaken the current or "
+        f"With a mass of {engine.mass:g} this is no engine at {barrier}, {load}, so no "
+        f"positive {in_words(problem.objective)} was found. A mass can weaken the current or "
         "reverse it: lower the mass or the load, or mirror an engine that runs backwards."
     )

@@ -108,6 +108,11 @@ class Optimum(Result, kind="optimum"):
             return None
         return self.efficiency_at_load if self.engine.mass else self.cycle_efficiency
 
+    @property
+    def dynamics(self) -> str:
+        """The mass in words, or else the convention, which has no effect with a mass."""
+        return f"mass {self.engine.mass:g}" if self.engine.mass else self.engine.convention_name
+
     def _scalars(self) -> dict[str, Any]:
         names = ("objective", "value", "penalised_value", "starting_value", "barrier", "load")
         more = ("kkt_residual", "converged", "cycle_efficiency", "efficiency_at_max_power")
@@ -212,7 +217,7 @@ class Optimum(Result, kind="optimum"):
         ]
         state = "converged" if self.converged else "not converged"
         rows.append(("KKT residual", f"{self.kkt_residual:.1e} ({state})"))
-        return TextTable(f"The optimum, {self.engine.convention_name}", ("quantity", "value"), rows)
+        return TextTable(f"The optimum, {self.dynamics}", ("quantity", "value"), rows)
 
     def _curve_grid(self, name: str) -> TextTable:
         x, values = getattr(self, name).x, getattr(self, name).values

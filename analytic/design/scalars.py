@@ -111,9 +111,9 @@ def most_efficient(problem: Problem) -> Candidate:
     ]
     if len(problem.over) == 2:
         notes.append("Only load/barrier matters, so the barrier is left as it is.")
-    return Candidate(
-        problem.with_scalars(engine, np.array(scalars)), _SHORT_OF_STALL, True, tuple(notes)
-    )
+    best = problem.with_scalars(engine, np.array(scalars))
+    residual = abs(1 - best.load / solve(best).stall_force)
+    return Candidate(best, residual, residual < TOLERANCE, tuple(notes))
 
 
 def best_scalars(problem: Problem) -> Candidate:

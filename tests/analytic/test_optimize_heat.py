@@ -19,6 +19,7 @@ def test_with_a_mass_no_design_nearby_is_better(objective, over):
     best = optimize(SMOOTH, objective, over)
     assert best.converged
     assert best.engine.mass == SMOOTH.mass
+    assert "Itô" not in str(best)
     assert best.value == getattr(solve(best.engine), objective)
     for name in over.split(","):
         key = "load" if name == "load" else "potential.barrier"

@@ -1,5 +1,8 @@
 """`thermoratchet optimize`, as a user runs it."""
 
+import subprocess
+import sys
+
 import pytest
 
 import thermoratchet as tr
@@ -81,3 +84,8 @@ def test_both_bounds_can_be_swept():
     gradients = tr.sweep(tr.Engine(), {"max_gradient": [5, 50]}, job="optimize", cells=200)
     gentle, steep = (row["value"] for row in gradients.records())
     assert gentle < steep < 0.93
+
+
+def test_a_sweep_loads_no_optimiser_until_it_needs_one():
+    code = "import sys, compare.sweep.jobs; sys.exit('scipy.optimize' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
