@@ -8,6 +8,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
 
@@ -19,18 +20,62 @@ _MISFIT = 4
 """A run this many errors off the fit shows that the series fails, and widens the fit's error."""
 
 
+class Run(Protocol):
+    """Estimates at one dt: a `Simulation`, or those of a relaxation or a passage."""
+
+    @property
+    def dt(self) -> float: ...
+    @property
+    def settled(self) -> bool: ...
+    @property
+    def density(self) -> Any: ...
+
+
+AnyRun = TypeVar("AnyRun", bound=Run)
+
+
 @dataclass(frozen=True)
-class Runs:
+class Extrapolation(Generic[AnyRun]):
     """One engine's runs at one moment, finest first, and the powers of dt in their bias."""
 
-    runs: tuple[Simulation, ...]
+    runs: tuple[AnyRun, ...]
     orders: tuple[float, float]
     ratio: int
     """Each run's dt over that of the one before."""
 
     @property
-    def finest(self) -> Simulation:
+    def finest(self) -> AnyRun:
         return self.runs[0]
+
+    @property
+    def trusted(self) -> bool:
+        return self.finest.settled
+
+    def extrapolate(self, measure: Callable[[AnyRun], Estimate]) -> tuple[Estimate, float]:
+        """Any measure of a run at dt → 0, from the two finest, and the error of that extrapolation.
+
+        As for the current, the second is a quarter of the correction.
+        """
+        fine = measure(self.finest)
+        if len(self.runs) == 1:
+            return fine, 0.0
+        coarse, growth = measure(self.runs[1]), self.ratio ** self.orders[0]
+        bias = (coarse.value - fine.value) / (growth - 1)
+        noise = math.hypot(growth * fine.error, coarse.error) / (growth - 1)
+        return Estimate(fine.value - bias, noise), abs(bias) / 4
+
+    def density_bias(self) -> float:
+        """The distance of the finest histogram from its limit, judged by one at 3 or 4 dt."""
+        if len(self.runs) == 1:
+            return 0.0
+        coarse = self.runs[1 if self.ratio > 2 else 2]
+        change = distance(coarse.density.groups - self.finest.density.groups, np.zeros(1))
+        growth = (coarse.dt / self.finest.dt) ** self.orders[0]
+        return math.sqrt(max(change.value**2 - change.floor**2, 0)) / (growth - 1)
+
+
+class Runs(Extrapolation[Simulation]):
+    """Runs in the stationary state."""
 
     @property
     def current_measured(self) -> bool:
@@ -81,19 +126,6 @@ class Runs:
             error *= float(np.linalg.norm(misfit)) / math.sqrt(max(values.size - 3, 1))
         return Estimate(limit, error), math.hypot(first / 4, second)
 
-    def extrapolate(self, measure: Callable[[Simulation], Estimate]) -> tuple[Estimate, float]:
-        """Any measure of a run at dt → 0, from the two finest, and the error of that extrapolation.
-
-        As for the current, the second is a quarter of the correction.
-        """
-        fine = measure(self.finest)
-        if len(self.runs) == 1:
-            return fine, 0.0
-        coarse, growth = measure(self.runs[1]), self.ratio ** self.orders[0]
-        bias = (coarse.value - fine.value) / (growth - 1)
-        noise = math.hypot(growth * fine.error, coarse.error) / (growth - 1)
-        return Estimate(fine.value - bias, noise), abs(bias) / 4
-
     def diffusion(self) -> tuple[Estimate, float]:
         """The effective diffusion at dt → 0, and the error of that extrapolation."""
         return self.extrapolate(lambda run: run.diffusion)
@@ -101,12 +133,3 @@ class Runs:
     def entropy(self) -> tuple[Estimate, float]:
         """The Shannon entropy of the histogram at dt → 0, and the error of that extrapolation."""
         return self.extrapolate(lambda run: run.density.entropy())
-
-    def density_bias(self) -> float:
-        """The distance of the finest histogram from its limit, judged by one at 3 or 4 dt."""
-        if len(self.runs) == 1:
-            return 0.0
-        coarse = self.runs[1 if self.ratio > 2 else 2]
-        change = distance(coarse.density.groups - self.finest.density.groups, np.zeros(1))
-        growth = (coarse.dt / self.finest.dt) ** self.orders[0]
-        return math.sqrt(max(change.value**2 - change.floor**2, 0)) / (growth - 1)

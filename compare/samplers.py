@@ -14,7 +14,7 @@ import numpy as np
 
 from analytic.overdamped.stationary import Solution, safe_exp, solve
 from compare.control_variates import ensemble_maker, scale_density
-from compare.extrapolation import Runs
+from compare.extrapolation import Extrapolation, Run, Runs
 from compare.options import checked
 from compare.time_budget import TimeBudget, TimeUpError
 from heatengine.defaults import WALKERS
@@ -46,13 +46,15 @@ _WINDOW_STEP_COST = 0.5
 
 _milestones_of = lru_cache(maxsize=1)(Milestones.of)  # the forecast and the run both need them
 
-Walkers = TypeVar("Walkers", Ensemble, Windows)
+Walkers = TypeVar("Walkers")
+Sample = TypeVar("Sample", bound=Extrapolation[Any])
 
 
-class Sampler(ABC, Generic[Walkers]):
+class Sampler(ABC, Generic[Walkers, Sample]):
     """Runs at three steps, which can be lengthened or joined by a finer one. A given dt has one."""
 
     method: str
+    _sample: type[Sample]
 
     def __init__(
         self, engine: Engine, scheme: str, steps: list[float], ratio: int, smallest_step: float
@@ -75,7 +77,7 @@ class Sampler(ABC, Generic[Walkers]):
         """Bring one run up to the present length."""
 
     @abstractmethod
-    def _result(self, walkers: Walkers) -> Simulation | None:
+    def _result(self, walkers: Walkers) -> Run | None:
         """One run's estimates, if it has measured anything."""
 
     @abstractmethod
@@ -86,7 +88,7 @@ class Sampler(ABC, Generic[Walkers]):
         """Give walkers more time to forget their start."""
         self.lengthen()
 
-    def samples(self, budget: TimeBudget) -> Iterator[Runs]:
+    def samples(self, budget: TimeBudget) -> Iterator[Sample]:
         """Ever better samples, until the time is up.
 
         After a trustworthy one, the caller says how to improve it. Any other is simply lengthened.
@@ -108,11 +110,11 @@ class Sampler(ABC, Generic[Walkers]):
                 elif not runs.trusted:
                     self.lengthen()
 
-    def so_far(self) -> Runs | None:
+    def so_far(self) -> Sample | None:
         """The runs as they stand, finished or not, if each has measured something."""
         results = [self._result(walkers) for walkers in self._walkers.values()]
         runs = tuple(run for run in results if run)
-        return Runs(runs, self._orders, self._ratio) if runs and all(results) else None
+        return self._sample(runs, self._orders, self._ratio) if runs and all(results) else None
 
     def improve(self, noise: float, step_error: float, wanted: float, noise_cut: float = 1) -> None:
         """Take the cheaper way towards a wanted error: longer runs, or one at a finer step.
@@ -132,8 +134,8 @@ class Sampler(ABC, Generic[Walkers]):
             self.steps.insert(0, finer)
 
 
-class DirectSampler(Sampler[Ensemble]):
-    method = "direct"
+class DirectSampler(Sampler[Ensemble, Runs]):
+    method, _sample = "direct", Runs
 
     def __init__(
         self, engine: Engine, coefficients: Coefficients, dt: float | None, **options: Any
@@ -207,8 +209,8 @@ class DirectSampler(Sampler[Ensemble]):
             walkers.window_steps *= 2
 
 
-class MilestoningSampler(Sampler[Windows]):
-    method = "milestoning"
+class MilestoningSampler(Sampler[Windows, Runs]):
+    method, _sample = "milestoning", Runs
 
     def __init__(
         self, engine: Engine, coefficients: Coefficients, dt: float | None, **options: Any
@@ -296,7 +298,7 @@ def make_sampler(
     bins: int,
     seed: int,
     threads: int,
-) -> Sampler[Any]:
+) -> Sampler[Any, Runs]:
     """A sampler that has yet to take a step. A request that it cannot meet is refused now."""
     coefficients = coefficients_of(engine, scheme)
     chosen = choose_method(method, engine, coefficients, direct=dt is not None)

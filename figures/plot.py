@@ -20,6 +20,8 @@ _PICTURES = {
     "engine": "figures.densities:draw_engine",
     "convention-study": "figures.conventions:draw_conventions",
     "convergence": "figures.convergence:draw_convergence",
+    "evolution": "figures.kinetics:draw_evolution",
+    "passage": "figures.kinetics:draw_passage",
     "solution": "figures.densities:draw_solution",
     "simulation": "figures.densities:draw_simulation",
     "optimum": "figures.optima:draw_optimum",

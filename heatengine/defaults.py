@@ -7,6 +7,9 @@ FRAMES = 500
 TOLERANCE = 0.005
 """Of the current, or of an objective, as a share of its size."""
 
+TIME_TOLERANCE = 0.01
+"""Of the shares and moments in `evolve` and `passage`, which are noisier than a current."""
+
 DENSITY_TOLERANCE = 0.01
 """A total-variation distance."""
 

@@ -11,6 +11,10 @@ from compare.claims.audit import Audit as Audit
 from compare.claims.audit import claims as claims
 from compare.data.assessment import Assessment as Assessment
 from compare.data.judging import check as check
+from compare.kinetics.evolve import evolve as evolve
+from compare.kinetics.passage import passage as passage
+from compare.kinetics.results import Evolution as Evolution
+from compare.kinetics.results import Passage as Passage
 from compare.optimum.optimize import optimize as optimize
 from compare.simulate import simulate as simulate
 from compare.statistics import Verdict as Verdict

@@ -23,6 +23,8 @@ COMMANDS = (
     "validate",
     "solve",
     "simulate",
+    "evolve",
+    "passage",
     "conventions",
     "convergence",
     "optimize",

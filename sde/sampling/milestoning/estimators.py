@@ -23,8 +23,8 @@ from sde.sampling.blocks import GROUPS
 from sde.sampling.milestoning.ensemble import Windows
 
 
-class RenewalProcess:
-    """The chain of milestones, from the exits as counted or with their control variate."""
+class Walks:
+    """Each window's exits, as counted or with their control variate."""
 
     def __init__(self, windows: Windows, weighted: bool = True) -> None:
         self._windows, sums = windows, windows.sums
@@ -32,10 +32,26 @@ class RenewalProcess:
         self._right = sums["right"] - weighted * sums["control"]
         self._time = sums["time"] - weighted * sums["time_control"]
         # Only a wrong weight, or an end that no walker reached, can take them out of range.
-        right = np.clip(self._mean(self._right), 1e-9, 1 - 1e-9)
-        time = np.maximum(self._mean(self._time), 0.5) * self._dt
-        self._share_right, self._mean_time = right, time
+        self.share_right = np.clip(self._mean(self._right), 1e-9, 1 - 1e-9)
+        self.mean_time = np.maximum(self._mean(self._time), 0.5) * self._dt
 
+    def _mean(self, sums: Array) -> Array:
+        return _without_each(sums) / _without_each(self._windows.sums["walkers"])
+
+    def time_moments(self) -> tuple[Array, Array]:
+        """The variance of the time in each window, and its covariance with leaving on the right."""
+        sums = self._windows.sums
+        time, right = self._mean(sums["time"]), self._mean(sums["right"])
+        spread = (self._mean(sums["time_squared"]) - time**2) * self._dt**2
+        return spread, (self._mean(sums["time_right"]) - time * right) * self._dt
+
+
+class RenewalProcess(Walks):
+    """The chain of milestones round the ring."""
+
+    def __init__(self, windows: Windows, weighted: bool = True) -> None:
+        super().__init__(windows, weighted)
+        right, time = self.share_right, self.mean_time
         # In logarithms and as sums of positive terms, so that no barrier overflows or cancels.
         odds = np.cumsum(np.log1p(-right) - np.log(right), axis=1)
         total = odds[:, -1:]
@@ -50,28 +66,22 @@ class RenewalProcess:
         self._span = gain + np.roll(gain, 1, axis=1)
         """The turns that it is worth, in the long run, to leave on the right and not the left."""
 
-    def _mean(self, sums: Array) -> Array:
-        return _without_each(sums) / _without_each(self._windows.sums["walkers"])
-
     def current(self) -> Estimate:
-        return _jackknife(self._current[:, 0])
+        return jackknife(self._current[:, 0])
 
     def diffusion(self, length: float) -> Estimate:
         """D = ½L² Σ visits × Var(span × [left on the right] − J × time in the window)."""
-        sums, current, span = self._windows.sums, self._current, self._span
-        time, right = self._mean(sums["time"]), self._mean(sums["right"])
-        spread = (self._mean(sums["time_squared"]) - time**2) * self._dt**2
-        covariance = (self._mean(sums["time_right"]) - time * right) * self._dt
-        variance = span**2 * self._share_right * (1 - self._share_right)
+        current, span, (spread, covariance) = self._current, self._span, self.time_moments()
+        variance = span**2 * self.share_right * (1 - self.share_right)
         variance += current**2 * spread - 2 * current * span * covariance
-        return _jackknife((self._visits * variance).sum(axis=1) * length**2 / 2)
+        return jackknife((self._visits * variance).sum(axis=1) * length**2 / 2)
 
     def histogram(self, engine: Engine) -> Histogram:
         """Each window's own histogram, weighted by the share of the time that is spent in it."""
         table, bins = self._windows.tables, self._windows.bins
         counts, owner = _without_each(self._windows.counts().astype(float)), table.slot_windows
         totals = np.add.reduceat(counts, np.flatnonzero(np.diff(owner, prepend=-1)), axis=1)
-        slots = counts * (self._visits * self._mean_time / totals)[:, owner]
+        slots = counts * (self._visits * self.mean_time / totals)[:, owner]
         rows = np.array([np.bincount(table.slot_bins, row, bins) for row in slots])
         whole, rest = rows[0], rows[1:]
         deviations = (GROUPS - 1) * (rest.mean(axis=0) - rest)
@@ -89,7 +99,7 @@ class RenewalProcess:
         # Between walls there is no current, and any barrier may decide how the wells are filled.
         walls = self._windows.milestones.coefficients.walls
         current = (np.ones(cost.size) if walls else effect.std(axis=1) + 1e-300) / cost
-        density = self._visits[0] * self._mean_time[0] / cost
+        density = self._visits[0] * self.mean_time[0] / cost
         return 0.5 * current / current.sum() + 0.4 * density / density.sum() + 0.1 / cost.size
 
 
@@ -140,7 +150,7 @@ def _without_each(sums: Array) -> Array:
     return np.vstack((total, total - sums.T))
 
 
-def _jackknife(values: Array) -> Estimate:
+def jackknife(values: Array) -> Estimate:
     # hypot, since the square of a current over a high barrier can underflow.
     spread = math.hypot(*(values[1:] - values[1:].mean()))
     return Estimate(float(values[0]), spread * math.sqrt((GROUPS - 1) / GROUPS))

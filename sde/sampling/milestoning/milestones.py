@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +12,8 @@ from numpy.typing import NDArray
 from heatengine.errors import InputError
 from heatengine.shapes.curve import Array
 from sde.coefficients import Coefficients
+
+Span = tuple[float, float]
 
 MOST_MILESTONES = 4000
 FEWEST_MOVES = 6
@@ -37,37 +40,53 @@ class Milestones:
     """The gaps to the milestone before and to the one after."""
 
     @classmethod
-    def of(cls, coefficients: Coefficients) -> Milestones:
+    def of(
+        cls, coefficients: Coefficients, places: Array | None = None, span: Span = (0, 1)
+    ) -> Milestones:
         """One at every jump, and gaps halved until each is gentle and like its neighbours.
 
         A gap is gentle if its steepest drift, kept up all the way across, would be a climb of
         little over k_B T. So a narrow feature gets narrow windows even if it is low.
+        `places` are those to begin with, if more than the jumps. Only gaps in the unwrapped `span`
+        need to be gentle.
         """
-        places = np.union1d([0.0], coefficients.jumps)
+        places = np.union1d([0.0], coefficients.jumps) if places is None else places
         while places.size <= MOST_MILESTONES:
             gaps = np.diff(places, append=1)
-            low, high = _slope_ranges(coefficients, places)
+            needed = (places + gaps / 2 - span[0]) % 1 <= span[1] - span[0]
+            low, high = (needed * slopes for slopes in _slope_ranges(coefficients, places))
             widest = np.minimum(2 * np.minimum(np.roll(gaps, 1), np.roll(gaps, -1)), _WIDEST_GAP)
             split = (gaps > widest * (1 + 1e-3)) | (gaps * np.maximum(high, -low) > _MOST_ACTION)
             if not split.any() and places.size < _MOST_FOR_ROUGHNESS:
                 split = _roughest(coefficients, gaps, low, high)
             if not split.any():
-                skews = np.zeros(places.size)
-                skews[np.searchsorted(places, coefficients.jumps)] = coefficients.skews
-                return cls(coefficients, places, skews, np.roll(gaps, 1), gaps)
+                return cls.at(coefficients, places)
             places = np.union1d(places, (places + gaps / 2)[split])
         raise InputError(
             f"Milestoning would need over {MOST_MILESTONES:,} milestones, since the landscape is "
             "so high or so rough. Smooth it or lower it, or use --method direct."
         )
 
+    @classmethod
+    def at(cls, coefficients: Coefficients, places: Array) -> Self:
+        """Just these places, which begin with 0 and hold every jump."""
+        skews, gaps = np.zeros(places.size), np.diff(places, append=1)
+        skews[np.searchsorted(places, coefficients.jumps)] = coefficients.skews
+        return cls(coefficients, places, skews, np.roll(gaps, 1), gaps)
+
+    def only(self, windows: NDArray[np.intp]) -> Self:
+        """Some of the windows, each as it was."""
+        rows = (self.places, self.skews, self.behind, self.ahead)
+        return type(self)(self.coefficients, *(row[windows] for row in rows))
+
     @property
-    def shorter_gaps(self) -> Array:
+    def units(self) -> Array:
+        """The length in each window that sets its step: the shorter gap."""
         return np.minimum(self.behind, self.ahead)
 
     def steps(self, moves: float) -> Array:
-        """The dt of each window at which its shorter gap is that many typical moves."""
-        return (self.shorter_gaps / moves) ** 2 / self.coefficients.variance_integral[-1]
+        """The dt of each window at which its unit is that many typical moves."""
+        return (self.units / moves) ** 2 / self.coefficients.variance_integral[-1]
 
     def largest_dt(self, moves: float) -> float:
         """The dt of the widest window, which stands for them all."""
@@ -91,7 +110,13 @@ class Milestones:
 
     def walk_lengths(self, moves: float) -> Array:
         """About how many steps a walker takes to leave each window."""
-        return moves**2 * self.behind * self.ahead / self.shorter_gaps**2
+        return moves**2 * self.behind * self.ahead / self.units**2
+
+
+def affinity(coefficients: Coefficients) -> float:
+    """The logarithm of the odds on a turn forwards against one backwards."""
+    smooth = 2 * coefficients.drift_integral[-1] / coefficients.variance_integral[-1]
+    return float(smooth + 2 * np.arctanh(coefficients.skews).sum())
 
 
 def _slope_ranges(coefficients: Coefficients, places: Array) -> tuple[Array, Array]:
@@ -117,10 +142,8 @@ def _roughest(
     """
     change = np.maximum(high, np.roll(high, 1)) - np.minimum(low, np.roll(low, 1))
     roughness = (change * np.minimum(gaps, np.roll(gaps, 1))) ** 2
-    affinity = 2 * coefficients.drift_integral[-1] / coefficients.variance_integral[-1]
-    affinity += 2 * np.arctanh(coefficients.skews).sum()
     # Between walls only the density is judged, and its tolerance is wider.
-    margin = 3 if coefficients.walls else max(-math.expm1(-abs(affinity)), 0.1)
+    margin = 3 if coefficients.walls else max(-math.expm1(-abs(affinity(coefficients))), 0.1)
     allowed = _MOST_ROUGHNESS * margin**2
     worst = (roughness > roughness.max() / 2) & (roughness.sum() > allowed)
     return worst | np.roll(worst, -1)

@@ -21,7 +21,7 @@ MOVES = 24
 """Typical moves in a window's shorter gap, at the default step."""
 
 _PILOT_MOVES = 8
-_ENOUGH_EXITS = 10
+ENOUGH_EXITS = 10
 
 
 def allocate(milestones: Milestones, scale: ScaleDensity | None, seed: int, threads: int) -> Array:
@@ -40,7 +40,7 @@ def result_of(engine: Engine, windows: Windows) -> Simulation:
     process, walks = estimators.RenewalProcess(windows), windows.walkers.sum()
     steps, rarest = windows.milestones.steps(windows.moves), estimators.rarest_exit(windows)
     current, notes = process.current(), []
-    if rarest < _ENOUGH_EXITS:
+    if rarest < ENOUGH_EXITS:
         notes.append(f"Only {rarest} walkers left one of the windows uphill. Use more walkers.")
     if underflow := abs(current.value) + current.error < SMALLEST_CURRENT and not engine.has_walls:
         notes.append("The current is too small for floating point. The density is not affected.")
@@ -52,7 +52,7 @@ def result_of(engine: Engine, windows: Windows) -> Simulation:
         density=process.histogram(engine),
         crossings=int(walks),
         audits=estimators.audits(windows),
-        settled=rarest >= _ENOUGH_EXITS or not engine.has_walls,
+        settled=rarest >= ENOUGH_EXITS or not engine.has_walls,
         scheme=windows.milestones.coefficients.scheme,
         dt=windows.dt,
         walkers=round(walks / steps.size),
@@ -62,7 +62,7 @@ def result_of(engine: Engine, windows: Windows) -> Simulation:
         seconds=windows.seconds,
         seed=windows.seed,
         notes=tuple(notes),
-        current_measured=rarest >= _ENOUGH_EXITS and not underflow,
+        current_measured=rarest >= ENOUGH_EXITS and not underflow,
         method="milestoning",
         milestones=steps.size,
         smallest_dt=float(steps.min()),

@@ -33,7 +33,7 @@ class _Cells:
 
     def __init__(self, milestones: Milestones, moves: float) -> None:
         self.centre = milestones.places[:, None]
-        self.move = milestones.shorter_gaps[:, None] / moves
+        self.move = milestones.units[:, None] / moves
         ends = np.stack((-milestones.behind, milestones.ahead), axis=1) / self.move
         self.ends = ends.astype(np.float32).astype(float)
         half = math.ceil(np.abs(self.ends).max() * CELLS_PER_MOVE) + 1
@@ -68,6 +68,7 @@ def build_tables(
 
     edges, numbers = coefficients.bin_edges(bins)
     edges = np.concatenate((edges[:-1] - 1, edges[:-1], edges + 1))
+    edges[[0, -1]] = -np.inf, np.inf  # a window may be two periods wide
     in_bin = np.searchsorted(edges, cells.places(cells.edges), side="right") - 1
     slots = in_bin[:, -1] - in_bin[:, 0] + 1
     shift = np.cumsum(slots) - slots - in_bin[:, 0]

@@ -1,0 +1,1 @@
+"""`evolve` and `passage`: the exact answers, and the verdict of simulation on them."""

@@ -1,0 +1,150 @@
+"""Simulations of a relaxation or a passage at two steps, which grow until they are precise."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from analytic.kinetics.first_passage import Interval
+from analytic.kinetics.start import Start
+from analytic.overdamped.control_variate import log_scale_density
+from compare.extrapolation import Extrapolation
+from compare.samplers import Sampler
+from heatengine.engine import Engine
+from heatengine.errors import InputError
+from heatengine.shapes.curve import Array
+from sde.control_variate import ScaleDensity
+from sde.estimate import Estimate
+from sde.histogram import Histogram
+from sde.methods import coefficients_of
+from sde.sampling.blocks import Watcher
+from sde.sampling.direct import timescales
+from sde.sampling.milestoning import estimators
+from sde.sampling.milestoning.ensemble import Windows, steps_to
+from sde.sampling.milestoning.run import ENOUGH_EXITS, MOVES
+from sde.sampling.passage.estimators import passage_estimates
+from sde.sampling.passage.route import Route
+from sde.sampling.transient import BATCH, Transient
+from sde.seeds import derive_seed
+
+_SCHEME = "euler"
+_FEWEST_STEPS = 16
+_FIRST_WALKS = 80_000
+_FIRST_WALKS_EACH = 300
+_LONGEST_DIRECT_WALK = 300_000
+_QUICK_DIRECT_WALK = 5000
+"""In steps. The first is refused, and up to the second direct passage costs little more."""
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """The estimates at one dt."""
+
+    dt: float
+    walkers: int
+    estimates: dict[str, Estimate]
+    density: Histogram | None = None
+    audits: dict[str, Estimate] = field(default_factory=dict)
+    settled: bool = True
+    """Whether enough walkers have left every window at its rarer end."""
+
+
+Sample = Extrapolation[Run]
+
+
+class RelaxationSampler(Sampler[Transient, Sample]):
+    method, _sample = "direct", Extrapolation
+
+    def __init__(self, engine: Engine, start: Start, time: float, **options: Any) -> None:
+        self._coefficients = coefficients = coefficients_of(engine, _SCHEME)
+        smallest = timescales.smallest_step(coefficients)
+        steps = max(math.ceil(time / timescales.default_step(coefficients) / 4), _FEWEST_STEPS)
+        steps = min(steps, math.floor(time / smallest / 4))
+        if steps < _FEWEST_STEPS:
+            raise InputError(
+                f"time is {time:g}, but the simulator's moves are lost in rounding below a time of "
+                f"{4.1 * _FEWEST_STEPS * smallest:.2g}. Leave out that time, or the validation."
+            )
+        timescales.check_step(coefficients, time / steps)
+        super().__init__(engine, _SCHEME, [time / steps / 4, time / steps], 4, smallest)
+        self._start, self._time, self._options = start, time, options
+        self._wanted = 4 * BATCH
+
+    def _new_walkers(self, dt: float) -> Transient:
+        options = self._options | {"seed": derive_seed(self._options["seed"], dt), "dt": dt}
+        return Transient(self._coefficients, self._start.quantiles, time=self._time, **options)
+
+    def steps_left(self) -> float:
+        runs = self._walkers.values()
+        return sum((self._wanted - run.walkers) * self._time / run.dt for run in runs)
+
+    def _advance(self, walkers: Transient, watcher: Watcher) -> None:
+        walkers.walk_until(self._wanted, watcher)
+
+    def _result(self, walkers: Transient) -> Run | None:
+        if not walkers.walkers:
+            return None
+        mean, variance = walkers.moments(self.engine.length)
+        edges = self.engine.position(np.linspace(0, 1, self._options["bins"] + 1))
+        estimates = {"mean_move": mean, "variance_of_move": variance}
+        return Run(walkers.dt, walkers.walkers, estimates, walkers.histogram(edges))
+
+    def lengthen(self) -> None:
+        self._wanted *= 2
+
+
+class PassageSampler(Sampler[Windows, Sample]):
+    _sample = Extrapolation
+
+    def __init__(self, engine: Engine, interval: Interval, method: str, **options: Any) -> None:
+        coefficients = coefficients_of(engine, _SCHEME)
+        stops = interval.left, interval.start, interval.right
+        self._route = Route.of(coefficients, *stops, direct=method != "milestoning")
+        if method != "milestoning":
+            few = self._route.milestones
+            longest = float(few.walk_lengths(MOVES).max())
+            longest = longest if few.smallest_step <= few.largest_dt(MOVES) else math.inf
+            if method == "direct" and longest > _LONGEST_DIRECT_WALK:
+                raise InputError(
+                    "A direct passage would take too many steps: the barrier is high, or the start "
+                    "is very near an end or a jump. Use --method milestoning."
+                )
+            if method == "auto" and longest > _QUICK_DIRECT_WALK:
+                method, self._route = "milestoning", Route.of(coefficients, *stops, direct=False)
+        self.method = "direct" if method == "auto" else method
+        milestones = self._route.milestones
+        finest = milestones.largest_dt(MOVES)
+        super().__init__(engine, _SCHEME, [finest, 4 * finest], 4, milestones.smallest_step)
+        self._scale, self._options = ScaleDensity(*log_scale_density(engine)), options
+        self._wanted = max(_FIRST_WALKS / milestones.places.size, _FIRST_WALKS_EACH)
+
+    def _new_walkers(self, dt: float) -> Windows:
+        options = self._options | {"seed": derive_seed(self._options["seed"], dt)}
+        return Windows(self._route.milestones, dt=dt, bins=1, scale=self._scale, **options)
+
+    def _walks(self) -> Array:
+        return np.full(self._route.milestones.places.size, self._wanted)
+
+    def steps_left(self) -> float:
+        runs = self._walkers.values()
+        return sum(steps_to(run.milestones, run.dt, self._walks(), run.walkers) for run in runs)
+
+    def _advance(self, walkers: Windows, watcher: Watcher) -> None:
+        walkers.walk_until(self._walks(), watcher)
+
+    def _result(self, walkers: Windows) -> Run | None:
+        if not walkers.walkers.all():
+            return None
+        return Run(
+            walkers.dt,
+            int(walkers.walkers.sum()),
+            passage_estimates(self._route, walkers),
+            audits=estimators.audits(walkers),
+            settled=estimators.rarest_exit(walkers) >= ENOUGH_EXITS,
+        )
+
+    def lengthen(self) -> None:
+        self._wanted *= 2
