@@ -14,6 +14,7 @@ from importlib.metadata import distributions
 from pathlib import Path
 
 import commands
+import evolving
 import precision
 import solving
 import stepping
@@ -28,6 +29,7 @@ SECTIONS = {
     "avx2": stepping.avx2_only,
     "validate": commands.verdicts,
     "solve": solving.exact_solve,
+    "evolve": evolving.evolution,
     "startup": commands.start_up,
     "compile": commands.compilation,
     "memory": commands.memory,

@@ -25,6 +25,7 @@ _PANELS = {
     "solve": ("current", "power", "efficiency", "diffusion"),
     "simulate": ("current", "diffusion"),
     "validate": ("current", "density_distance"),
+    "passage": ("right_share", "mean_time", "time_spread"),
 }
 _LABELS = {
     "current": "current $J$",
@@ -34,6 +35,8 @@ _LABELS = {
     "density_distance": "distance from the exact density",
     "convention": "convention $a$ (0 anti-Itô, 1 Itô)",
 }
+_OVER_BARRIERS = ("mean_time", "time_spread", "left_share", "right_share")
+"""These change exponentially with a barrier, and may need a logarithmic axis."""
 _MOST_NAMED_CURVES = 12
 _MOST_MARKED_POINTS = 25
 _FLAGS = {"disagree": "x", "inconclusive": "+"}
@@ -111,7 +114,10 @@ def draw_sweep(sweep: Sweep, quantity: str | Sequence[str] | None = None) -> Fig
             shades = _draw_shaded(axes, table, name)
         handles += _flag_verdicts(axes, table, name)
         _label_x(axes, table)
-        style.hide_rounding(axes, below=1e-9, margin=0.05)
+        if name in _OVER_BARRIERS and _spans_decades(table.column(name)):
+            axes.set_yscale("log")
+        else:
+            style.hide_rounding(axes, below=1e-9, margin=0.05)
         objective = sweep.study.fixed_options.get("objective", "value")
         axes.set_ylabel(_label(f"optimal {objective}" if name == "value" else name))
     if len(table.curves) > _MOST_NAMED_CURVES:
@@ -119,7 +125,7 @@ def draw_sweep(sweep: Sweep, quantity: str | Sequence[str] | None = None) -> Fig
     if labelled := {handle.get_label(): handle for handle in handles if handle.get_label()}:
         across = 3 if max(map(len, map(str, labelled))) < 36 else 1
         figure.legend(handles=list(labelled.values()), loc="outside lower center", ncols=across)
-    if np.isfinite(table.column(f"{names[0]}_exact")).any():
+    if np.isfinite(_series(table, names[0])[2]).any():
         grid.flat[0].set_title("lines exact, points simulated")
     if zero:
         figure.suptitle(f"zero at every point: {', '.join(map(_label, zero))}", fontsize=9)
@@ -203,8 +209,11 @@ def _draw_shaded(axes: Axes, table: _Table, name: str) -> ScalarMappable:
 def _series(table: _Table, name: str) -> tuple[Array, Array, Array]:
     """Values, errors and exact values."""
     error = "density_error" if name == "density_distance" else f"{name}_error"
-    values, errors, exact = (table.column(column) for column in (name, error, f"{name}_exact"))
-    values[np.isinf(values)] = np.nan
+    columns = name, error, f"{name}_exact"
+    if np.isfinite(table.column(f"simulated_{name}")).any():
+        columns = f"simulated_{name}", f"simulated_{name}_error", name
+    values, errors, exact = map(table.column, columns)
+    values[np.isinf(values)] = exact[np.isinf(exact)] = np.nan
     return values, errors, exact
 
 
@@ -247,6 +256,11 @@ def _is_logarithmic(values: Array) -> bool:
         return False
     ratios, differences = np.diff(np.log(values)), np.diff(values)
     return bool(ratios.std() / ratios.mean() < differences.std() / differences.mean())
+
+
+def _spans_decades(values: Array) -> bool:
+    found = values[np.isfinite(values) & (values > 0)]
+    return bool(found.size and found.min() < found.max() / 100)
 
 
 def _label(name: str) -> str:

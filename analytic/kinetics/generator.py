@@ -55,7 +55,8 @@ class Generator:
 
     def resolvent(self, loss: NDArray[Any]) -> Solver:
         """The function that solves (loss − Qᵀ) p = source, with both as (cells, problems)."""
-        return _cyclic_reduction(self.forward[:, None], self.backward[:, None], loss)
+        each = np.zeros_like(loss)
+        return _cyclic_reduction(self.forward[:, None] + each, self.backward[:, None] + each, loss)
 
     def stationary(self) -> Array:
         """The probability of each cell in the long run, as the limit of a slight loss."""
@@ -155,14 +156,15 @@ def _cyclic_reduction(forward: NDArray[Any], backward: NDArray[Any], loss: NDArr
     onward, back, lost = forward[1::2] * dwell, backward[1::2] * dwell, loss[1::2] * dwell
     into, back_into = forward[::2][before], backward[::2][after]
 
-    kept = [
-        np.broadcast_to(rates, loss.shape)[::2].astype(loss.dtype) for rates in (forward, backward)
-    ]
-    kept[0][before], kept[1][after] = into * onward, back_into * back
-    kept_loss = loss[::2].copy()
+    kept_forward, kept_backward, kept_loss = (
+        forward[::2].copy(),
+        backward[::2].copy(),
+        loss[::2].copy(),
+    )
+    kept_forward[before], kept_backward[after] = into * onward, back_into * back
     kept_loss[before] += into * lost
     kept_loss[after] += back_into * lost
-    solve_rest = _cyclic_reduction(kept[0], kept[1], kept_loss)
+    solve_rest = _cyclic_reduction(kept_forward, kept_backward, kept_loss)
 
     def solve(source: NDArray[Any]) -> NDArray[Any]:
         found = source.astype(loss.dtype)

@@ -8,12 +8,13 @@ when the drift dominates.
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from analytic.kinetics.generator import Generator, require_overdamped
+from analytic.kinetics.generator import Generator, Solver, require_overdamped
 from analytic.kinetics.grids import coarse_edges, richardson
 from analytic.kinetics.start import Start
 from analytic.overdamped.results import Density
@@ -159,11 +160,21 @@ def _propagate(
     """
     hops = replace(generator, forward=generator.forward * time, backward=generator.backward * time)
     initial, offset = _initial(generator, start)
-    last, drift = _quietest_link(hops, initial)
+    source, nodes = initial[:, None], np.arange(weights.size)
+
+    def transforms(part: NDArray[np.intp]) -> tuple[NDArray[np.intp], Solver, NDArray[Any]]:
+        loss = np.tile(_ABSCISSA + 1j * np.pi * part, source.shape)
+        resolve = hops.resolvent(loss)
+        return part, resolve, resolve(np.broadcast_to(source, loss.shape))
+
+    pieces = min(1 + initial.size * nodes.size // _MOST_AT_ONCE, nodes.size)
+    parts = map(transforms, np.array_split(nodes, pieces))
+    lowest = next(parts)
+    last, drift = _quietest_link(hops, _ABSCISSA * lowest[2][:, 0].real)
     first = (last + 1) % initial.size
     x = generator.centres + (np.arange(initial.size) < first)
     x = (x - initial @ x)[:, None]
-    y, source = offset[:, None] - x, initial[:, None]
+    y = offset[:, None] - x
 
     def crossings(p: NDArray[Any], power: int) -> NDArray[Any]:
         """The flow over the cut, weighted by its change of y to this power."""
@@ -173,11 +184,7 @@ def _propagate(
         return flow
 
     found = np.zeros((3, initial.size))  # ⟨1⟩, ⟨y⟩ and ⟨y²⟩ in each cell
-    nodes = np.arange(weights.size)
-    for part in np.array_split(nodes, min(1 + x.size * nodes.size // _MOST_AT_ONCE, nodes.size)):
-        loss = np.tile(_ABSCISSA + 1j * np.pi * part, x.shape)
-        resolve = hops.resolvent(loss)
-        p = resolve(np.broadcast_to(source, loss.shape))
+    for part, resolve, p in chain([lowest], parts):
         py = resolve(y * source + crossings(p, 1) - drift * p)
         pyy = resolve(y * y * source + 2 * (crossings(py, 1) - drift * py) + crossings(p, 2))
         found += np.stack((p.real, py.real, pyy.real)) @ weights[part]
@@ -200,11 +207,12 @@ def _initial(generator: Generator, start: Start) -> tuple[Array, Array]:
     return initial, (generator.centres - start.fractions[0] + 0.5) % 1 - 0.5
 
 
-def _quietest_link(hops: Generator, initial: Array) -> tuple[int, float]:
-    """The cell whose upper edge is crossed least, and about how many turns are made over it."""
-    loss = np.full((initial.size, 1), _ABSCISSA)
-    p = hops.resolvent(loss)(_ABSCISSA * initial[:, None])[:, 0]
+def _quietest_link(hops: Generator, p: Array) -> tuple[int, float]:
+    """The cell whose upper edge is crossed least, and about how many turns are made over it.
+
+    `p` is the probability of each cell, averaged over the early part of the time.
+    """
     ahead, back = hops.forward * p, np.roll(hops.backward * p, -1)
     # Among equals the last, which between walls is the wall.
-    last = initial.size - 1 - int((ahead + back)[::-1].argmin())
+    last = p.size - 1 - int((ahead + back)[::-1].argmin())
     return last, float(ahead[last] - back[last])

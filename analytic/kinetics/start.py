@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from analytic.kinetics.generator import cell_edges
 from analytic.overdamped.results import as_fractions
 from heatengine.checks import finite
 from heatengine.engine import Engine
@@ -40,7 +41,7 @@ class Start:
             return cls(np.full(2, place if engine.has_walls else place % 1), np.arange(2.0), x)
         edges = None
         if callable(given):
-            edges = np.union1d(np.linspace(0, 1, _SAMPLES + 1), engine.jumps)
+            edges = cell_edges(engine, _SAMPLES)
             centres = engine.position((edges[:-1] + edges[1:]) / 2)
             weights = np.diff(edges) * _weights(_values_of(given, centres))
         else:

@@ -12,7 +12,6 @@ from numpy.typing import ArrayLike
 
 from analytic.kinetics.generator import require_overdamped
 from analytic.kinetics.propagation import Snapshot, snapshot
-from analytic.kinetics.relaxation import relaxation_time
 from analytic.kinetics.start import Start
 from analytic.overdamped.results import Density
 from compare.kinetics.results import Evolution
@@ -77,7 +76,7 @@ def evolve(
             progress(len(states) / len(times), f"time {time:g}")
         states[time] = snapshot(engine, initial, time, bins)
     rows = tuple(states[time] for time in times)
-    exact = Evolution(engine, None, initial.position, rows, relaxation_time(engine))
+    exact = Evolution(engine, None, initial.position, rows)
     if not validate:
         return exact
 

@@ -51,7 +51,7 @@ def passage(
         right: The same above `start`.
         validate: Whether to simulate as well, and judge the simulation against the exact result.
         tolerance: With `validate`, the relative difference allowed in each share and moment.
-        method: With `validate`: "direct", in which a walk is cut only at jumps and whole turns;
+        method: With `validate`: "direct", in which walks are as long as the jumps allow;
             "milestoning", which works at any barrier; or "auto", for direct where that is quick.
         max_seconds: With `validate`, the time after which it is inconclusive.
         family: The number of such calls whose verdicts will be read together, and share one risk.
@@ -67,7 +67,7 @@ def passage(
     limits = checked(tolerance=tolerance, max_seconds=max_seconds)
     method, family = checked(method=method)["method"], whole_number("family", family, 1, 10**9)
     if not validate:
-        idle = limits | {"method": method, "seed": seed, "threads": threads}
+        idle = limits | {"method": method, "family": family, "seed": seed, "threads": threads}
         refuse_idle(passage.__kwdefaults__ or {}, **idle)
     seed, threads = resolve_seed(seed), thread_count(threads)
     interval = Interval.of(engine, start, left, right)

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from analytic.kinetics.first_passage import Exits
 from analytic.kinetics.propagation import Snapshot
+from analytic.kinetics.relaxation import relaxation_time
 from compare.kinetics.verdicts import TimeValidation
 from compare.statistics import Verdict
 from heatengine.engine import Engine
@@ -48,13 +50,18 @@ class Evolution(_Validated, kind="evolution"):
         start: The position at time 0, or None for a density.
         rows: For each time in the order given, its `time`, `mean_move`, `variance_of_move`,
             `density` and `accuracy`.
-        relaxation_time: 1/Re λ of the slowest mode e^(−λt) of the density, which is wrapped on a
-            ring. It does not depend on the start. It is NaN if rounding hides it.
     """
 
     start: float | None
     rows: tuple[Snapshot, ...]
-    relaxation_time: float
+
+    @cached_property
+    def relaxation_time(self) -> float:
+        """1/Re λ of the slowest mode e^(−λt) of the density, which is wrapped on a ring.
+
+        It does not depend on the start. It is NaN if rounding hides it.
+        """
+        return relaxation_time(self.engine)
 
     def to_dict(self) -> dict[str, Any]:
         rows = [row.to_dict() for row in self.rows]

@@ -16,6 +16,7 @@ from compare.samplers import Sampler
 from heatengine.engine import Engine
 from heatengine.errors import InputError
 from heatengine.shapes.curve import Array
+from sde.coefficients import Coefficients
 from sde.control_variate import ScaleDensity
 from sde.estimate import Estimate
 from sde.histogram import Histogram
@@ -26,7 +27,7 @@ from sde.sampling.milestoning import estimators
 from sde.sampling.milestoning.ensemble import Windows, steps_to
 from sde.sampling.milestoning.run import ENOUGH_EXITS, MOVES
 from sde.sampling.passage.estimators import passage_estimates
-from sde.sampling.passage.route import Route
+from sde.sampling.passage.route import FewestMilestones, Route
 from sde.sampling.transient import BATCH, Transient
 from sde.seeds import derive_seed
 
@@ -34,9 +35,8 @@ _SCHEME = "euler"
 _FEWEST_STEPS = 16
 _FIRST_WALKS = 80_000
 _FIRST_WALKS_EACH = 300
-_LONGEST_DIRECT_WALK = 300_000
-_QUICK_DIRECT_WALK = 5000
-"""In steps. The first is refused, and up to the second direct passage costs little more."""
+_DIRECT_LIMITS = {"direct": (300_000, 1e-5), "auto": (2000, 0.01)}
+"""The most steps in a walk, and the least share of an exit, with which a passage is direct."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +61,7 @@ class RelaxationSampler(Sampler[Transient, Sample]):
     def __init__(self, engine: Engine, start: Start, time: float, **options: Any) -> None:
         self._coefficients = coefficients = coefficients_of(engine, _SCHEME)
         smallest = timescales.smallest_step(coefficients)
-        steps = max(math.ceil(time / timescales.default_step(coefficients) / 4), _FEWEST_STEPS)
+        steps = max(math.ceil(time / timescales.regular_step(coefficients)), _FEWEST_STEPS)
         steps = min(steps, math.floor(time / smallest / 4))
         if steps < _FEWEST_STEPS:
             raise InputError(
@@ -100,21 +100,7 @@ class PassageSampler(Sampler[Windows, Sample]):
     _sample = Extrapolation
 
     def __init__(self, engine: Engine, interval: Interval, method: str, **options: Any) -> None:
-        coefficients = coefficients_of(engine, _SCHEME)
-        stops = interval.left, interval.start, interval.right
-        self._route = Route.of(coefficients, *stops, direct=method != "milestoning")
-        if method != "milestoning":
-            few = self._route.milestones
-            longest = float(few.walk_lengths(MOVES).max())
-            longest = longest if few.smallest_step <= few.largest_dt(MOVES) else math.inf
-            if method == "direct" and longest > _LONGEST_DIRECT_WALK:
-                raise InputError(
-                    "A direct passage would take too many steps: the barrier is high, or the start "
-                    "is very near an end or a jump. Use --method milestoning."
-                )
-            if method == "auto" and longest > _QUICK_DIRECT_WALK:
-                method, self._route = "milestoning", Route.of(coefficients, *stops, direct=False)
-        self.method = "direct" if method == "auto" else method
+        self.method, self._route = _choose_route(coefficients_of(engine, _SCHEME), interval, method)
         milestones = self._route.milestones
         finest = milestones.largest_dt(MOVES)
         super().__init__(engine, _SCHEME, [finest, 4 * finest], 4, milestones.smallest_step)
@@ -148,3 +134,21 @@ class PassageSampler(Sampler[Windows, Sample]):
 
     def lengthen(self) -> None:
         self._wanted *= 2
+
+
+def _choose_route(coefficients: Coefficients, interval: Interval, method: str) -> tuple[str, Route]:
+    """The method that will be used, and its milestones."""
+    stops = interval.left, interval.start, interval.right
+    if method != "milestoning":
+        route = Route.of(coefficients, *stops, direct=True)
+        few, (longest, rarest) = route.milestones, _DIRECT_LIMITS[method]
+        assert isinstance(few, FewestMilestones)
+        resolved = few.smallest_step <= few.largest_dt(MOVES)
+        if resolved and few.walk_lengths(MOVES).max() <= longest and few.rarest_exit() >= rarest:
+            return "direct", route
+        if method == "direct":
+            raise InputError(
+                "A direct passage would take too many steps: the barrier is high, the drift is "
+                "strong, or the start is very near an end or a jump. Use --method milestoning."
+            )
+    return "milestoning", Route.of(coefficients, *stops, direct=False)

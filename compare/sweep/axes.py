@@ -126,7 +126,7 @@ def _key(spelling: str, job: Job) -> str:
             raise InputError(f'Unknown [sweep] key {spelling!r}. Did you mean "{homes[0]}"?')
         if "." not in key:
             swept = [known for known in KEYS if known.rpartition(".")[2] not in _LIST_KEYS]
-            options = [name for name in type(job).model_fields if job.is_random]
+            options = [name for name in type(job).model_fields if job.name != "solve"]
             raise unknown("[sweep] key", spelling, [*swept, "parameters.NAME", *options])
     if key in KEYS and key.rpartition(".")[2] in _LIST_KEYS:
         raise InputError(f"{key} cannot be swept. Put each table in a file, and sweep the file.")

@@ -1,10 +1,10 @@
-"""The four jobs that a sweep can run at each point: their options, and the row that each gives."""
+"""The jobs that a sweep can run at each point: their options, and the row that each gives."""
 
 from __future__ import annotations
 
 import inspect
 from abc import abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, fields
 from functools import partial
 from typing import Annotated, Any, ClassVar, get_type_hints
@@ -23,6 +23,7 @@ from pydantic import (
 from analytic.design.optimize import optimize
 from analytic.design.problem import FEWEST_CELLS, MOST_CELLS, OBJECTIVES, VARIABLES
 from analytic.overdamped.stationary import solve
+from compare.kinetics.passage import passage
 from compare.optimum.confirm import confirm
 from compare.optimum.optimize import optimize as optimize_and_confirm
 from compare.options import CHECKS
@@ -31,6 +32,7 @@ from compare.validation.result import Validation
 from compare.validation.validate import validate
 from heatengine import conventions
 from heatengine.checks import known_name, unknown
+from heatengine.defaults import MAX_SECONDS, TIME_TOLERANCE
 from heatengine.engine import Engine
 from heatengine.errors import InputError
 from heatengine.results import Progress
@@ -80,9 +82,17 @@ class Job(BaseModel):
         """As a number, the physical convention would come back as Itô."""
         return "physical" if conventions.is_physical(convention) else convention
 
+    def require_complete(self, swept: Collection[str]) -> None:
+        """Refuse options with which no point could run, though those named are `swept` too."""
+
     @abstractmethod
     def run(self, engine: Engine, setting: Setting) -> Row:
         """The numbers at one point. They hold no timings, so that equal runs give equal rows."""
+
+
+def _checked(name: str) -> AfterValidator:
+    """The check that the commands make on this option, if any."""
+    return AfterValidator(partial(CHECKS.get(name, lambda _, value: value), f"run.{name}"))
 
 
 def _options_of(function: Callable[..., Any]) -> Any:
@@ -91,8 +101,7 @@ def _options_of(function: Callable[..., Any]) -> Any:
     options: dict[str, Any] = {}
     for name, parameter in inspect.signature(function).parameters.items():
         if name not in {"engine", *given}:
-            check = partial(CHECKS[name], f"run.{name}") if name in CHECKS else lambda value: value
-            options[name] = Annotated[hints[name], AfterValidator(check)], parameter.default
+            options[name] = Annotated[hints[name], _checked(name)], parameter.default
     return create_model(f"{function.__name__}_options", __base__=Job, **options)
 
 
@@ -101,7 +110,7 @@ class Solve(Job):
     batch = 100  # one point takes less time than Dask spends on a task
 
     # A row has no density, and every bin costs a panel of the quadrature.
-    bins: Annotated[int, AfterValidator(partial(CHECKS["bins"], "run.bins"))] = 1
+    bins: Annotated[int, _checked("bins")] = 1
 
     @property
     def is_random(self) -> bool:
@@ -208,7 +217,49 @@ class Optimize(Job):
         return row | _validation_row(confirmed.theory) | overall
 
 
-JOBS: dict[str, type[Job]] = {job.name: job for job in (Solve, Simulate, Validate, Optimize)}
+class Passage(Job):
+    name = "passage"
+
+    start: float | None = None  # it may be swept instead
+    left: float | None = None
+    right: float | None = None
+    tolerance: Annotated[float, _checked("tolerance")] = TIME_TOLERANCE
+    method: Annotated[str, _checked("method")] = "auto"
+    max_seconds: Annotated[float, _checked("max_seconds")] = MAX_SECONDS
+    validated: bool = Field(False, alias="validate")
+
+    @property
+    def is_random(self) -> bool:
+        return self.validated
+
+    @property
+    def gives_verdict(self) -> bool:
+        return self.validated
+
+    def require_complete(self, swept: Collection[str]) -> None:
+        given = {*self.options, *swept}
+        if "start" not in given or not given & {"left", "right"}:
+            raise InputError(
+                "The passage job needs a start, and left, right or both. Give each in [run], as in "
+                "start = 0, or sweep it."
+            )
+        if not self.validated and (idle := given & {"tolerance", "method", "max_seconds"}):
+            raise InputError(
+                f"run.{min(idle)} would change nothing, because this passage job simulates "
+                "nothing. Remove it, or set validate = true."
+            )
+
+    def run(self, engine: Engine, setting: Setting) -> Row:
+        found = passage(engine, **self.options, **(vars(setting) if self.validated else {}))
+        (row,), cases = found.records(), found.validation.cases if found.validation else ()
+        del row["start"], row["left"], row["right"]
+        notes = [*found.notes, *(note for case in cases for note in case.notes)]
+        return row | {"notes": " ".join(notes)}
+
+
+JOBS: dict[str, type[Job]] = {
+    job.name: job for job in (Solve, Simulate, Validate, Optimize, Passage)
+}
 
 
 def read_job(name: object, options: Mapping[str, Any]) -> Job:

@@ -23,6 +23,7 @@ _SHOWN = {
     "simulate": ("current", "diffusion"),
     "validate": ("current_exact", "current"),
     "optimize": ("value", "best_barrier", "best_load", "best_current"),
+    "passage": (),
 }
 _SHOWN_BETWEEN_WALLS = {
     "solve": ["shannon_entropy"],
@@ -161,6 +162,8 @@ class Sweep(Result, kind="sweep"):
         if self.study.job.name == "solve" and self.has_mass:  # and so no efficiency at stall
             walls = shown == _SHOWN_BETWEEN_WALLS["solve"]
             shown = [*shown, "heat_in"] if walls else ["current", "heat_in", "efficiency_at_load"]
+        if self.study.job.name == "passage":
+            shown = _shown_of_passage(rows, validated=bool(self.verdict))
         axes = self.study.axes
         shown = ["length", *shown] if self._lengths_differ() else shown
         columns = [*shown[: max(5 - len(axes), 1)], "verdict" if self.verdict else "status"]
@@ -218,6 +221,13 @@ class Sweep(Result, kind="sweep"):
         if not self.complete and self.folder:
             lines.append(f"These points are saved in {self.folder}. Run it again to carry on.")
         return lines
+
+
+def _shown_of_passage(rows: list[Row], validated: bool) -> list[str]:
+    """A share says nothing if it is 0 or 1 at every point, as it mostly is with one end."""
+    sides = ("right_share", "left_share")
+    shares = [side for side in sides if any(0 < (row.get(side) or 0) < 1 for row in rows)]
+    return ["mean_time", "simulated_mean_time" if validated else "time_spread", *shares[:1]]
 
 
 def _option(item: tuple[str, Any]) -> str:

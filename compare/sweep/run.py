@@ -59,8 +59,8 @@ def sweep(
         threads: By default one for each core, or on Dask one for each point. They do not change
             the numbers.
         progress: Called with the fraction done and a few words on the work at hand.
-        **run: With an engine: `job` ("solve", "simulate", "validate" or "optimize"), and the
-            options of that call.
+        **run: With an engine: `job` ("solve", "simulate", "validate", "optimize" or "passage"),
+            and the options of that call.
 
     Returns:
         One row for each point. A point that failed has the reason in its row.

@@ -62,6 +62,7 @@ def make_study(
         raise InputError("run.threads does not belong to a study. Give --threads instead.")
     job = read_job(options.pop("job", "solve"), options)
     axes = read_axes(sweep, job)
+    job.require_complete(job_keys(axes))
     for key in keys.keys() & axes.keys():
         raise InputError(f"Setting {key} would change nothing, because it is swept. Remove one.")
     tables = Tables()

@@ -27,7 +27,7 @@ class Options:
         str,
         Option(
             metavar="NAME",
-            help="direct: a walk is cut only at jumps and whole turns. milestoning: short walks "
+            help="direct: walks are as long as the jumps allow. milestoning: short walks "
             "are joined up, which works at any barrier. auto: direct where that is quick.",
         ),
     ] = "auto"

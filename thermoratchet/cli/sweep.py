@@ -43,7 +43,7 @@ def sweep(
     out: FolderOutput,
     settings: Set = None,
 ) -> None:
-    """Run solve, simulate, validate or optimize over a grid of engines.
+    """Run solve, simulate, validate, optimize or passage over a grid of engines.
 
     With --output each point is saved as it finishes, and after an interruption the same command
     carries on. A study file looks like this:

@@ -20,16 +20,20 @@ _NO_RETURN = 20
 """A walker does not climb this many k_B T against the drift, so an end there stands for none."""
 _WIDEST_UNIT = 1 / 4
 _MOST_ACTION = 2.5
+_STEPS = 1024
+"""Across a window, for the rough integrals that plan a run."""
 
 
 class FewestMilestones(Milestones):
-    """For direct passage: a walker goes all the way, unless it meets a jump or goes a whole turn."""
+    """For direct passage: milestones only on the jumps, the start, the ends and the seam."""
 
     @cached_property
     def _climbs(self) -> Array:
         """The action −∫2b/variance at even steps across each window, as (windows, steps)."""
         coefficients = self.coefficients
-        across = np.linspace(self.places - self.behind, self.places + self.ahead, 1025, axis=1)
+        across = np.linspace(
+            self.places - self.behind, self.places + self.ahead, _STEPS + 1, axis=1
+        )
         turns, across = np.divmod(across, 1)
         integral = np.interp(across, coefficients.places, coefficients.drift_integral)
         integral += turns * coefficients.drift_integral[-1]
@@ -38,7 +42,7 @@ class FewestMilestones(Milestones):
     @property
     def units(self) -> Array:
         """The shorter gap, or less where the drift is steep."""
-        steepest = np.abs(np.diff(self._climbs)).max(axis=1) * 1024 / (self.behind + self.ahead)
+        steepest = np.abs(np.diff(self._climbs)).max(axis=1) * _STEPS / (self.behind + self.ahead)
         gentle = _MOST_ACTION / np.maximum(steepest, _MOST_ACTION / _WIDEST_UNIT)
         return np.minimum(super().units, gentle)
 
@@ -48,18 +52,26 @@ class FewestMilestones(Milestones):
         units = float((np.maximum(self.behind, self.ahead) / self.units).max())
         return super().smallest_step * max(units / 16, 1) ** 2
 
+    @cached_property
+    def _scales(self) -> tuple[Array, Array, NDArray[np.intp]]:
+        """The integrals of e^action from each end of a window, and the column of its milestone."""
+        scale = np.exp(self._climbs.clip(-150, 150))
+        start = np.rint(_STEPS * self.behind / (self.behind + self.ahead)).astype(np.intp)
+        return scale.cumsum(axis=1), scale[:, ::-1].cumsum(axis=1)[:, ::-1], start[:, None]
+
+    def rarest_exit(self) -> float:
+        """About the least share of the walks that leaves any window through one end."""
+        behind, ahead, start = self._scales
+        shares = np.take_along_axis(np.minimum(behind, ahead), start, axis=1) / behind[:, -1:]
+        return float(shares.min())
+
     def walk_lengths(self, moves: float) -> Array:
         """From the mean time to leave, which a well in the window makes long."""
-        climbs, width = self._climbs.clip(-150, 150), self.behind + self.ahead
-        behind, ahead = (
-            np.exp(climbs).cumsum(axis=1),
-            np.exp(climbs)[:, ::-1].cumsum(axis=1)[:, ::-1],
-        )
-        start = np.rint(1024 * self.behind / width).astype(int)[:, None]
+        behind, ahead, start = self._scales
         green = np.minimum(behind, np.take_along_axis(behind, start, axis=1))
         green *= np.minimum(ahead, np.take_along_axis(ahead, start, axis=1)) / behind[:, -1:]
-        time = 2 * (green * np.exp(-climbs)).sum(axis=1) * (width / 1024) ** 2
-        return time * (moves / self.units) ** 2
+        time = 2 * (green * np.exp(-self._climbs.clip(-150, 150))).sum(axis=1)
+        return time * ((self.behind + self.ahead) / _STEPS * moves / self.units) ** 2
 
 
 @dataclass(frozen=True, eq=False)
