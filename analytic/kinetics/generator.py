@@ -47,6 +47,10 @@ class Generator:
     def centres(self) -> Array:
         return (self.edges[:-1] + self.edges[1:]) / 2
 
+    def in_units_of(self, time: float) -> Generator:
+        """The same hops, counted over that time."""
+        return replace(self, forward=self.forward * time, backward=self.backward * time)
+
     def matrix(self) -> Array:
         """Q in full. Its rows add up to 0, and exp(Qt)[i, j] is the chance to go from i to j."""
         stay = np.eye(self.forward.size)
@@ -63,6 +67,18 @@ class Generator:
         loss = np.full((self.forward.size, 1), 1e-280 * self.forward.max())
         probability = self.resolvent(loss)(loss)[:, 0]
         return probability / probability.sum()
+
+    def lingering(self, stationary: Array) -> Solver:
+        """The function that gives ∫exp(Qᵀt) source dt, for sources whose columns add up to 0."""
+        # Such a source feeds no sink, so any one makes Q invertible and changes nothing.
+        likeliest = np.arange(stationary.size) == stationary.argmax()
+        solve = self.resolvent(np.where(likeliest, self.forward + self.backward, 0)[:, None])
+
+        def integral(source: Array) -> Array:
+            found = solve(source)
+            return found - stationary[:, None] * found.sum(axis=0)
+
+        return integral
 
 
 class Cells:

@@ -6,8 +6,8 @@ when the drift dominates.
 """
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from itertools import chain
 from typing import Any
 
@@ -150,6 +150,14 @@ def _euler_weights(terms: int) -> Array:
     return weights * (-1.0) ** np.arange(weights.size) * math.exp(_ABSCISSA)
 
 
+def _transforms(hops: Generator, p: Array, nodes: int) -> Iterator[tuple[Any, Solver, Any]]:
+    """For as many nodes at once as memory allows: their numbers, their resolvent, and that of p."""
+    for part in np.array_split(np.arange(nodes), min(1 + p.size * nodes // _MOST_AT_ONCE, nodes)):
+        loss = np.tile(_ABSCISSA + 1j * np.pi * part, (p.size, 1))
+        resolve = hops.resolvent(loss)
+        yield part, resolve, resolve(np.broadcast_to(p[:, None], loss.shape))
+
+
 def _propagate(
     generator: Generator, start: Start, time: float, weights: Array
 ) -> tuple[Array, float, float]:
@@ -158,17 +166,9 @@ def _propagate(
     The move is x + y, where y = turns − x(0) − drift changes only at a cut in the ring, and with
     time. Taking off the drift, and cutting where walkers cross least, keeps both from cancelling.
     """
-    hops = replace(generator, forward=generator.forward * time, backward=generator.backward * time)
+    hops = generator.in_units_of(time)
     initial, offset = _initial(generator, start)
-    source, nodes = initial[:, None], np.arange(weights.size)
-
-    def transforms(part: NDArray[np.intp]) -> tuple[NDArray[np.intp], Solver, NDArray[Any]]:
-        loss = np.tile(_ABSCISSA + 1j * np.pi * part, source.shape)
-        resolve = hops.resolvent(loss)
-        return part, resolve, resolve(np.broadcast_to(source, loss.shape))
-
-    pieces = min(1 + initial.size * nodes.size // _MOST_AT_ONCE, nodes.size)
-    parts = map(transforms, np.array_split(nodes, pieces))
+    source, parts = initial[:, None], _transforms(hops, initial, weights.size)
     lowest = next(parts)
     last, drift = _quietest_link(hops, _ABSCISSA * lowest[2][:, 0].real)
     first = (last + 1) % initial.size

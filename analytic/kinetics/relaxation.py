@@ -49,14 +49,10 @@ def _round_a_ring(generator: Generator) -> float:
     probability = generator.stationary()
     # In these units Q is symmetric but for the current, so its eigenvalues are well conditioned.
     root = np.sqrt(np.maximum(probability, 1e-250))
-    # A source that adds up to 0 feeds no sink, so any one makes Q invertible and changes nothing.
-    sink = np.where(np.arange(root.size) == root.argmax(), generator.forward, 0)
-    solve = generator.resolvent(sink[:, None])
+    lingering = generator.lingering(probability)
 
     def inverse(mode: Array) -> Array:
-        source = root * mode - probability * (root @ mode)
-        found = solve(source[:, None])[:, 0]
-        return (found - probability * found.sum()) / root
+        return lingering((root * mode - probability * (root @ mode))[:, None])[:, 0] / root
 
     # The start is fixed so that the digits repeat, and lopsided so that it lacks no mode.
     start = np.exp(generator.centres) + np.sin(2 * np.pi * generator.centres)
