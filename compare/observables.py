@@ -123,13 +123,13 @@ def check_kernel(runs: Runs) -> dict[str, Check]:
 
     Until walkers get across, all but that of the noise rest on rare events, and are left out.
     """
-    checks = {}
-    for name, audit in runs.finest.audits.items():
-        if name == "noise" or runs.finest.current_measured or runs.trusted:
-            sound = abs(audit.value) <= AUDIT_SCORE * audit.error
-            verdict = Verdict.AGREE if sound else Verdict.DISAGREE
-            checks[name] = Check(0.0, audit.value, audit.error, verdict)
-    return checks
+    measured, audits = runs.finest.current_measured or runs.trusted, runs.finest.audits.items()
+    return {name: check_audit(audit) for name, audit in audits if name == "noise" or measured}
+
+
+def check_audit(audit: Estimate) -> Check:
+    sound = abs(audit.value) <= AUDIT_SCORE * audit.error
+    return Check(0.0, audit.value, audit.error, Verdict.AGREE if sound else Verdict.DISAGREE)
 
 
 def observe(runs: Runs, solution: Solution) -> dict[str, Observable]:

@@ -11,9 +11,11 @@ from unittest.mock import patch
 import numpy as np
 from numba import njit
 
+from analytic.kinetics.propagation import snapshot
 from analytic.kramers.control_variates import control_variates
 from analytic.overdamped.control_variate import log_scale_density, optimal_weight
 from analytic.overdamped.stationary import solve
+from compare.kinetics.results import Passage
 from sde._simd.noise import refill
 from sde.methods.baoab import Baoab
 from sde.methods.euler import Euler
@@ -183,3 +185,17 @@ def wrong_exact_heat(share=0.01):
 
 def wrong_exact_diffusion(share=0.04):
     return _in_solution(lambda exact: replace(exact, diffusion=exact.diffusion * (1 + share)))
+
+
+def _scaled(found, factors):
+    return replace(found, **{name: getattr(found, name) * by for name, by in factors.items()})
+
+
+def wrong_exact_state(**factors):
+    """The named moments of `evolve` are off by these factors."""
+    return patch("compare.kinetics.evolve.snapshot", lambda *a: _scaled(snapshot(*a), factors))
+
+
+def wrong_exact_passage(**factors):
+    """The same for `passage`."""
+    return patch("compare.kinetics.passage.Passage", lambda **k: _scaled(Passage(**k), factors))

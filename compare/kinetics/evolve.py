@@ -14,9 +14,9 @@ from analytic.kinetics.generator import require_overdamped
 from analytic.kinetics.propagation import Snapshot, snapshot
 from analytic.kinetics.start import Start
 from analytic.overdamped.results import Density
+from compare.kinetics.judging import Target, TimeTest, refuse_idle, validated
 from compare.kinetics.results import Evolution
 from compare.kinetics.samplers import RelaxationSampler
-from compare.kinetics.sequential import Target, Test, refuse_idle, validated
 from compare.options import checked
 from heatengine.checks import not_negative
 from heatengine.defaults import BINS, DENSITY_TOLERANCE, MAX_SECONDS, TIME_TOLERANCE
@@ -80,7 +80,7 @@ def evolve(
     if not validate:
         return exact
 
-    def test_of(state: Snapshot) -> Test:
+    def test_of(state: Snapshot) -> TimeTest:
         mean, variance, share = state.mean_move, state.variance_of_move, limits["tolerance"]
         targets = {
             "mean_move": Target(mean, share * math.sqrt(mean**2 + variance)),
@@ -88,12 +88,13 @@ def evolve(
             "density": Target(state, distance),
         }
         options = {"bins": bins, "seed": derive_seed(seed, state.time), "threads": threads}
-        return Test(RelaxationSampler(engine, initial, state.time, **options), targets, state.time)
+        sampler = RelaxationSampler(engine, initial, state.time, **options)
+        return TimeTest(sampler, targets, limits["max_seconds"], state.time)
 
     tests = [test_of(state) for state in states.values() if state.time]
     if not tests:
         raise InputError("At time 0 there is nothing to simulate. Give a later time.")
-    return validated(exact, tests, **limits, family=1, seed=seed, progress=progress)
+    return validated(exact, tests, limits["tolerance"], 1, seed, progress)
 
 
 def _times(given: Any) -> list[float]:

@@ -7,9 +7,9 @@ import math
 from analytic.kinetics.first_passage import Interval, exits
 from analytic.kinetics.generator import require_overdamped
 from analytic.overdamped.stationary import safe_exp
+from compare.kinetics.judging import Target, TimeTest, refuse_idle, validated
 from compare.kinetics.results import Passage
 from compare.kinetics.samplers import PassageSampler
-from compare.kinetics.sequential import Target, Test, refuse_idle, validated
 from compare.options import checked
 from heatengine.checks import whole_number
 from heatengine.defaults import MAX_SECONDS, TIME_TOLERANCE
@@ -88,8 +88,9 @@ def passage(
     if not validate:
         return exact
     targets = _targets(exact, limits["tolerance"])
-    test = Test(PassageSampler(engine, interval, method, seed=seed, threads=threads), targets)
-    return validated(exact, [test], **limits, family=family, seed=seed, progress=progress)
+    sampler = PassageSampler(engine, interval, method, seed=seed, threads=threads)
+    test = TimeTest(sampler, targets, limits["max_seconds"])
+    return validated(exact, [test], limits["tolerance"], family, seed, progress)
 
 
 def _targets(exact: Passage, tolerance: float) -> dict[str, Target]:

@@ -10,14 +10,13 @@ import numpy as np
 
 from analytic.kinetics.first_passage import Interval
 from analytic.kinetics.start import Start
-from analytic.overdamped.control_variate import log_scale_density
+from compare.control_variates import scale_density
 from compare.extrapolation import Extrapolation
 from compare.samplers import Sampler
 from heatengine.engine import Engine
 from heatengine.errors import InputError
 from heatengine.shapes.curve import Array
 from sde.coefficients import Coefficients
-from sde.control_variate import ScaleDensity
 from sde.estimate import Estimate
 from sde.histogram import Histogram
 from sde.methods import coefficients_of
@@ -104,7 +103,7 @@ class PassageSampler(Sampler[Windows, Sample]):
         milestones = self._route.milestones
         finest = milestones.largest_dt(MOVES)
         super().__init__(engine, _SCHEME, [finest, 4 * finest], 4, milestones.smallest_step)
-        self._scale, self._options = ScaleDensity(*log_scale_density(engine)), options
+        self._scale, self._options = scale_density(engine), options
         self._wanted = max(_FIRST_WALKS / milestones.places.size, _FIRST_WALKS_EACH)
 
     def _new_walkers(self, dt: float) -> Windows:

@@ -1,14 +1,16 @@
-"""The sequential test of one engine: sample until the verdict is clear or the time is up."""
+"""The sequential test: sample until the verdict is clear or the time is up."""
 
 from __future__ import annotations
 
 import math
+from abc import ABC, abstractmethod
+from typing import Any, Generic
 
 from analytic.overdamped.stationary import solve
 from compare.checks import Check, DensityCheck
 from compare.extrapolation import Runs
 from compare.observables import JUDGED, check_kernel, observe
-from compare.samplers import DirectSampler, make_sampler
+from compare.samplers import DirectSampler, Sample, Sampler, make_sampler
 from compare.statistics import Verdict, combine, threshold
 from compare.time_budget import TimeBudget
 from compare.validation import wording
@@ -21,8 +23,48 @@ from sde.sampling.blocks import GROUPS
 from sde.simulation import ENOUGH_CROSSINGS, SMALLEST_CURRENT
 
 
-class SequentialTest:
+class SamplingLoop(ABC, Generic[Sample]):
     """Short of the time limit, every decision depends on the samples alone."""
+
+    def __init__(self, sampler: Sampler[Any, Sample], max_seconds: float) -> None:
+        self._sampler, self._budget = sampler, TimeBudget(max_seconds)
+        self._runs: Sample | None = None
+        # An unfinished first sample is too short to have tested its burn-in, so it decides nothing.
+        self._z = math.inf
+
+    @abstractmethod
+    def _checks(self, runs: Sample | None) -> dict[str, Check]:
+        """The judged quantities at the present z, and the audits."""
+
+    def _hopeless(self, runs: Sample) -> bool:
+        return False
+
+    def _noise_cut(self, name: str, runs: Sample) -> float:
+        return 1.0
+
+    def _sample(self, checks_in_all: int, progress: Progress | None) -> None:
+        """`checks_in_all` share the risk of a wrong verdict."""
+        self._budget = TimeBudget(self._budget.max_seconds, progress)
+        for number, runs in enumerate(self._sampler.samples(self._budget), 1):
+            self._runs, self._z = runs, threshold(checks_in_all, number, GROUPS - 1)
+            checks = self._checks(runs)
+            if verdict_of(checks) is not Verdict.INCONCLUSIVE or self._hopeless(runs):
+                break
+            if runs.trusted:
+                self._improve(runs, checks)
+
+    def _improve(self, runs: Sample, checks: dict[str, Check]) -> None:
+        """Work on the last of the judged quantities that is still open."""
+        name = next(n for n in reversed(checks) if checks[n].verdict is not Verdict.AGREE)
+        check = checks[name]
+        noise = (check.error or 0) * math.sqrt(1 - (check.step_error / (check.error or 1)) ** 2)
+        # A distance must also shed its floor, so no error is small enough by itself.
+        wanted = 0 if isinstance(check, DensityCheck) else (check.tolerance or 0) / (self._z + 1)
+        self._sampler.improve(noise, check.step_error, wanted, self._noise_cut(name, runs))
+
+
+class SequentialTest(SamplingLoop[Runs]):
+    """That of one engine's stationary state."""
 
     def __init__(self, engine: Engine, settings: Settings, seed: int, threads: int) -> None:
         self.engine, self.settings = engine, settings
@@ -42,28 +84,18 @@ class SequentialTest:
             )
         self._solution = solve(engine, bins=settings.bins)
         options = {name: getattr(settings, name) for name in ("method", "scheme", "dt", "bins")}
-        self._sampler = make_sampler(simulated, seed=seed, threads=threads, **options)
-        self._budget = TimeBudget(settings.max_seconds)
-        self._runs: Runs | None = None
-        # An unfinished first sample is too short to have tested its burn-in, so it decides nothing.
-        self._z = math.inf
+        sampler = make_sampler(simulated, seed=seed, threads=threads, **options)
+        super().__init__(sampler, settings.max_seconds)
 
     def run(self, progress: Progress | None) -> Case:
-        self._budget = TimeBudget(self.settings.max_seconds, progress)
-        for number, runs in enumerate(self._sampler.samples(self._budget), 1):
-            self._runs, self._z = runs, threshold(self.settings.checks, number, GROUPS - 1)
-            checks = self._checks(runs)
-            if _verdict(checks) is not Verdict.INCONCLUSIVE or self._hopeless(runs):
-                break
-            if runs.trusted:
-                self._improve(runs, checks)
+        self._sample(self.settings.checks, progress)
         return self.case()
 
     def case(self) -> Case:
         """The case as it stands."""
         runs = self._runs or self._sampler.so_far()
         checks = self._checks(runs)
-        verdict = _verdict(checks)
+        verdict = verdict_of(checks)
         notes = [self._remedy(checks)] if verdict is Verdict.INCONCLUSIVE else []
         notes += wording.findings(checks, self._solution, self.settings, self._sampler.engine)
         notes += SCHEMES[self._sampler.scheme].blind_spot(self._sampler.engine)
@@ -88,14 +120,8 @@ class SequentialTest:
             checks[name] = judged.check(runs, self._solution, allowed, self._z)
         return checks | (check_kernel(runs) if runs else {})
 
-    def _improve(self, runs: Runs, checks: dict[str, Check]) -> None:
-        """Work on the last of the judged quantities that is still open."""
-        name = next(n for n in reversed(self._judged) if checks[n].verdict is not Verdict.AGREE)
-        check = checks[name]
-        noise = (check.error or 0) * math.sqrt(1 - (check.step_error / (check.error or 1)) ** 2)
-        # A distance must also shed its floor, so no error is small enough by itself.
-        wanted = 0 if isinstance(check, DensityCheck) else (check.tolerance or 0) / (self._z + 1)
-        self._sampler.improve(noise, check.step_error, wanted, JUDGED[name].noise_cut(runs))
+    def _noise_cut(self, name: str, runs: Runs) -> float:
+        return JUDGED[name].noise_cut(runs)
 
     def _hopeless(self, runs: Runs) -> bool:
         """Whether the current is beyond floating point, or walkers all but never go round."""
@@ -124,5 +150,5 @@ class SequentialTest:
         return wording.RARE_EXITS if runs.finest.settled else wording.UNSETTLED
 
 
-def _verdict(checks: dict[str, Check]) -> Verdict:
+def verdict_of(checks: dict[str, Check]) -> Verdict:
     return combine(check.verdict for check in checks.values())

@@ -1,24 +1,24 @@
-"""The sequential test of a passage or of one time: sample until the verdict is clear."""
+"""What a simulated passage, or the simulated state at one time, must show to agree."""
 
 from __future__ import annotations
 
 import math
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any, NamedTuple, TypeVar
 
 from compare.checks import Check, DensityCheck
 from compare.kinetics.samplers import Sample
 from compare.kinetics.verdicts import Comparison, TimeValidation
-from compare.observables import AUDIT_SCORE, JUDGED
+from compare.observables import JUDGED, check_audit
 from compare.samplers import Sampler
-from compare.statistics import Verdict, combine, judge, threshold
+from compare.statistics import Verdict, combine, judge
 from compare.time_budget import TimeBudget
+from compare.validation.sequential import SamplingLoop, verdict_of
 from heatengine.errors import InputError, Interrupted
 from heatengine.results import Progress, in_words
 from sde.estimate import PRECISION
-from sde.sampling.blocks import GROUPS
 
 Exact = TypeVar("Exact", bound=Any)
 
@@ -30,65 +30,54 @@ class Target(NamedTuple):
     allowed: float
 
 
-@dataclass(frozen=True, eq=False)
-class Test:
+class TimeTest(SamplingLoop[Sample]):
     """A sampler that has yet to take a step, and what it is to find."""
 
-    sampler: Sampler[Any, Sample]
-    targets: dict[str, Target]
-    time: float | None = None
+    def __init__(
+        self,
+        sampler: Sampler[Any, Sample],
+        targets: dict[str, Target],
+        max_seconds: float,
+        time: float | None = None,
+    ) -> None:
+        super().__init__(sampler, max_seconds)
+        self.targets, self._time = targets, time
 
-    def run(self, budget: TimeBudget, checks_in_all: int) -> Comparison:
-        """Short of the time limit, every decision depends on the samples alone."""
-        runs, z = None, math.inf
-        for number, runs in enumerate(self.sampler.samples(budget), 1):
-            z = threshold(checks_in_all, number, GROUPS - 1)
-            checks = self._checks(runs, z)
-            if _verdict(checks) is not Verdict.INCONCLUSIVE:
-                break
-            if runs.trusted:
-                check = next(c for c in checks.values() if c.verdict is Verdict.INCONCLUSIVE)
-                noise = math.sqrt(max((check.error or 0) ** 2 - check.step_error**2, 0))
-                # A distance must also shed its floor, so no error is small enough by itself.
-                wanted = 0 if isinstance(check, DensityCheck) else (check.tolerance or 0) / (z + 1)
-                self.sampler.improve(noise, check.step_error, wanted)
-        checks = self._checks(runs, z)
+    def run(self, checks_in_all: int, progress: Progress | None) -> Comparison:
+        self._sample(checks_in_all, progress)
+        runs = self._runs
+        checks = self._checks(runs)
         notes = [_fault(name, c) for name, c in checks.items() if c.verdict is Verdict.DISAGREE]
-        if _verdict(checks) is Verdict.INCONCLUSIVE:
-            notes.append(_remedy(runs, budget))
+        if verdict_of(checks) is Verdict.INCONCLUSIVE:
+            notes.append(_remedy(runs, self._budget))
         return Comparison(
-            time=self.time,
-            verdict=_verdict(checks),
+            time=self._time,
+            verdict=verdict_of(checks),
             checks=checks,
-            method=self.sampler.method,
+            method=self._sampler.method,
             steps=tuple(run.dt for run in runs.runs) if runs else (),
             walkers=runs.finest.walkers if runs else 0,
-            walker_steps=budget.walker_steps,
+            walker_steps=self._budget.walker_steps,
             histogram=runs.finest.density if runs else None,
             notes=tuple(notes),
         )
 
-    def _checks(self, runs: Any, z: float) -> dict[str, Check]:
+    def _checks(self, runs: Any) -> dict[str, Check]:
         checks = {
-            name: JUDGED[name].check(runs, *target, z)
+            name: JUDGED[name].check(runs, *target, self._z)
             if name == "density"
-            else _check(runs, name, target, z)
+            else _check(runs, name, target, self._z)
             for name, target in self.targets.items()
         }
         # The control variates would hide a fault in the kernel, and the audits show it.
-        for name, audit in runs.finest.audits.items() if runs and runs.trusted else ():
-            sound = abs(audit.value) <= AUDIT_SCORE * audit.error
-            verdict = Verdict.AGREE if sound else Verdict.DISAGREE
-            checks[name] = Check(0.0, audit.value, audit.error, verdict)
-        return checks
+        audits = runs.finest.audits if runs and runs.trusted else {}
+        return checks | {name: check_audit(audit) for name, audit in audits.items()}
 
 
 def validated(
     exact: Exact,
-    tests: Sequence[Test],
-    *,
+    tests: Sequence[TimeTest],
     tolerance: float,
-    max_seconds: float,
     family: int,
     seed: int,
     progress: Progress | None,
@@ -110,7 +99,7 @@ def validated(
 
     try:
         for test in tests:
-            cases.append(test.run(TimeBudget(max_seconds, report), checks))
+            cases.append(test.run(checks, report))
     except KeyboardInterrupt:
         raise Interrupted(result(Verdict.INCONCLUSIVE) if cases else exact) from None
     return result()
@@ -133,10 +122,6 @@ def _check(runs: Sample | None, name: str, target: Target, z: float) -> Check:
     error = math.hypot(found.error, step_error, PRECISION * target.exact)
     verdict = judge(found.value - target.exact, error, target.allowed, z)
     return Check(target.exact, found.value, error, verdict, target.allowed, step_error)
-
-
-def _verdict(checks: dict[str, Check]) -> Verdict:
-    return combine(check.verdict for check in checks.values())
 
 
 def _fault(name: str, check: Check) -> str:
