@@ -47,6 +47,7 @@ nav:
       - A validation run: docs/validation-run.md
       - A convention study: docs/convention-study.md
       - A colloid near a wall: docs/colloid.md
+      - Paths, relaxation and first passage: docs/time.md
       - Regenerating figures: docs/figures.md
       - Check your own integrator: docs/check-your-integrator.md
   - Guides:
@@ -57,6 +58,7 @@ nav:
   - Background:
       - docs/theory.md
       - docs/method.md
+      - Relaxation and first passage: docs/time-methods.md
       - Verdicts: docs/verdicts.md
       - docs/performance.md
       - docs/findings.md

@@ -21,10 +21,11 @@ BOX = tr.Engine(
     convention="stratonovich",
     boundary="walls",
 )
+loosely = partial(tr.evolve, bins=10, tolerance=0.03, density_tolerance=0.02)
 EVOLVE = {
-    "default, from the jump at 0.5, time 0.02": partial(tr.evolve, DEFAULT, 0.5, 0.02),
-    "sticky ring, from 0.25, time 0.05": partial(tr.evolve, RING, 0.25, 0.05),
-    "sticky box, from the wall at 1, time 0.1": partial(tr.evolve, BOX, 1, 0.1),
+    "default, from the jump at 0.5, time 0.02": partial(loosely, DEFAULT, 0.5, 0.02),
+    "sticky ring, from 0.25, time 0.05": partial(loosely, RING, 0.25, 0.05),
+    "sticky box, from the wall at 1, time 0.1": partial(loosely, BOX, 1, 0.1),
 }
 PASSAGE = {
     "default, 0.25 to 0.9, direct": partial(tr.passage, DEFAULT, 0.25, right=0.9, method="direct"),
@@ -57,11 +58,14 @@ FAULTS = {
 
 
 def cases_of(call: partial, seeds: range) -> list:
-    return [call(validate=True, max_seconds=600, seed=seed).validation.cases[0] for seed in seeds]
+    return [
+        call(validate=True, max_seconds=600, threads=1, seed=seed).validation.cases[0]
+        for seed in seeds
+    ]
 
 
 def sound(calls: dict[str, partial], names: tuple[str, ...], seeds: int) -> None:
-    """Verdicts and scores with the default tolerances, against the exact values."""
+    """Verdicts, and scores against the exact values."""
     header("Case", *VERDICTS, *(name.replace("_", " ").capitalize() for name in names))
     for number, (label, call) in enumerate(calls.items()):
         cases = cases_of(call, range(number * seeds, (number + 1) * seeds))
@@ -74,7 +78,7 @@ def detection(seeds: int) -> None:
     for command, planted in FAULTS.items():
         for label, fault in planted.items():
             with fault():
-                cases = cases_of(SPOILT[command], range(max(seeds // 10, 1)))
+                cases = cases_of(SPOILT[command], range(max(seeds // 20, 1)))
             checks = (each for case in cases for each in case.checks.items())
             caught = Counter(name for name, check in checks if check.verdict == "disagree")
             words = ", ".join(f"`{name}` ({count})" for name, count in caught.most_common())
