@@ -41,17 +41,17 @@ def draw_evolution(evolution: Evolution) -> Figure:
     times, densities = np.array([row.time for row in rows]), panels[0]
     cases = {case.time: case for case in _cases(figure, evolution)}
     shades = ScalarMappable(Normalize(0, len(rows) - 1), colormaps["viridis"])
-    highest = 0.0
+    shaded, highest = shades.to_rgba(np.arange(len(rows))), 0.0
     for number, row in enumerate(rows):
-        colour = COLOURS[number] if len(rows) <= len(COLOURS) else shades.cmap(shades.norm(number))
+        colour = COLOURS[number] if len(rows) <= len(COLOURS) else shaded[number]
         edges, widths = row.density.edges, np.diff(row.density.edges)
         exact = row.density.probability / widths
         densities.stairs(exact, edges, baseline=None, color=colour, label=f"$t$ = {row.time:.3g}")
         # A point at time 0 would dwarf the rest.
         highest = max(highest, exact.max() if row.time or evolution.start is None else 0)
         if row.time in cases and (found := cases[row.time].histogram):
-            values = found.probability / widths, found.error / widths
-            draw_estimates(densities, edges[1:] - widths / 2, *values, color=colour, markersize=2.5)
+            bars = found.probability / widths, found.error / widths
+            draw_estimates(densities, edges[1:] - widths / 2, *bars, color=colour, markersize=2.5)
     densities.set(xlabel="position $x$", ylabel="density $P(x, t)$", xlim=edges[[0, -1]])
     densities.set_ylim(0, 1.08 * highest or None)
     if len(rows) <= len(COLOURS):

@@ -55,7 +55,7 @@ Sample = Extrapolation[Run]
 
 
 class RelaxationSampler(Sampler[Transient, Sample]):
-    method, _sample = "direct", Extrapolation
+    method, _sample = "direct", Sample
 
     def __init__(self, engine: Engine, start: Start, time: float, **options: Any) -> None:
         self._coefficients = coefficients = coefficients_of(engine, _SCHEME)
@@ -73,8 +73,10 @@ class RelaxationSampler(Sampler[Transient, Sample]):
         self._wanted = 4 * BATCH
 
     def _new_walkers(self, dt: float) -> Transient:
-        options = self._options | {"seed": derive_seed(self._options["seed"], dt), "dt": dt}
-        return Transient(self._coefficients, self._start.quantiles, time=self._time, **options)
+        options: dict[str, Any] = self._options | {"seed": derive_seed(self._options["seed"], dt)}
+        return Transient(
+            self._coefficients, self._start.quantiles, time=self._time, dt=dt, **options
+        )
 
     def steps_left(self) -> float:
         runs = self._walkers.values()
@@ -96,7 +98,7 @@ class RelaxationSampler(Sampler[Transient, Sample]):
 
 
 class PassageSampler(Sampler[Windows, Sample]):
-    _sample = Extrapolation
+    _sample = Sample
 
     def __init__(self, engine: Engine, interval: Interval, method: str, **options: Any) -> None:
         self.method, self._route = _choose_route(coefficients_of(engine, _SCHEME), interval, method)
@@ -107,7 +109,7 @@ class PassageSampler(Sampler[Windows, Sample]):
         self._wanted = max(_FIRST_WALKS / milestones.places.size, _FIRST_WALKS_EACH)
 
     def _new_walkers(self, dt: float) -> Windows:
-        options = self._options | {"seed": derive_seed(self._options["seed"], dt)}
+        options: dict[str, Any] = self._options | {"seed": derive_seed(self._options["seed"], dt)}
         return Windows(self._route.milestones, dt=dt, bins=1, scale=self._scale, **options)
 
     def _walks(self) -> Array:

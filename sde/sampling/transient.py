@@ -40,14 +40,14 @@ class Transient:
         self._coefficients, self._quantiles = coefficients, quantiles
         self._time, self._seed = time, seed
         self._options: dict[str, Any] = {"dt": dt, "window": time, "threads": threads}
+        self._options |= {"walkers": BATCH, "bins": 1, "weight": None}
         self._counts, self._moves = np.zeros((GROUPS, bins)), np.zeros((2, GROUPS))
         self._next = self._batch()  # compiles the kernel, off the clock
 
     def _batch(self) -> tuple[Array, Ensemble]:
         random = np.random.default_rng(derive_seed(self._seed, "starts", self.walkers))
         starts, seed = self._quantiles(random.random(BATCH)), derive_seed(self._seed, self.walkers)
-        options = self._options | {"walkers": BATCH, "bins": 1, "weight": None, "seed": seed}
-        return starts, Ensemble(self._coefficients, start=starts, **options)
+        return starts, Ensemble(self._coefficients, start=starts, seed=seed, **self._options)
 
     def walk_until(self, walkers: float, watcher: Watcher) -> None:
         """Add batches until there have been that many walkers."""
