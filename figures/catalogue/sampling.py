@@ -13,9 +13,12 @@ from compare.measure import measure_current, measure_quantity
 from compare.simulate import simulate
 from compare.stall import efficiency_at, measure_stall
 from figures.catalogue.chart import Series
+from heatengine.defaults import WALKERS
 from heatengine.engine import Engine
 from heatengine.errors import InputError
 from sde.estimate import Estimate
+from sde.methods import coefficients_of
+from sde.sampling.direct.run import Plan
 from sde.seeds import derive_seed
 from sde.simulation import ENOUGH_CROSSINGS, Simulation
 
@@ -26,6 +29,7 @@ _ON_LOG_AXIS = 0.015
 """The same as a share of the point's own value, where the axis spans decades."""
 
 _MOST_FAILURES = 2
+_MOST_WALKER_STEPS = 3e9
 
 T = TypeVar("T")
 
@@ -33,6 +37,17 @@ T = TypeVar("T")
 def staggered(curve: int, first: int, stride: int) -> slice:
     """Which points of a curve to simulate, so that markers on close curves miss each other."""
     return slice(first + curve % 2 * stride // 2, -2, stride)
+
+
+def _histogram_method(engine: Engine) -> str:
+    """Direct sampling, unless walkers would take too long to explore the landscape."""
+    unset = dict.fromkeys(("dt", "time", "burn_in"))
+    plan = Plan.of(engine, coefficients_of(engine), walkers=WALKERS, **unset)
+    if WALKERS * plan.time / plan.dt <= _MOST_WALKER_STEPS:
+        return "direct"
+    if engine.mass:
+        raise InputError(f"{engine.label}: the histogram would take too long to settle.")
+    return "milestoning"
 
 
 @dataclass
@@ -115,7 +130,8 @@ class Sampler:
             return []
         try:
             seed = derive_seed(self.seed, label, panel)
-            run = simulate(engine, bins=bins, seed=seed, threads=self.threads)
+            method = _histogram_method(engine)
+            run = simulate(engine, method=method, bins=bins, seed=seed, threads=self.threads)
             if not run.settled:
                 raise InputError(f"{engine.label}: the histogram had not settled.")
         except InputError as error:

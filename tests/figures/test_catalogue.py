@@ -295,3 +295,14 @@ def test_the_best_potential_starts_as_the_triangle_and_doubles_its_current(exact
     )
     assert np.all(np.diff(curve.y) > 0)
     assert np.interp([4, 20], curve.x, curve.y) == pytest.approx([0.923965, 1.93976], rel=1e-5)
+
+
+def test_a_histogram_that_walkers_could_not_fill_is_taken_another_way_or_left_out():
+    steep = Engine(formula("20*cos(4*pi*x)"))  # two deep wells
+    assert [sampling._histogram_method(one) for one in (Engine(), steep)] == [
+        "direct",
+        "milestoning",
+    ]
+    sampler = sampling.Sampler(seed=1, threads=None)
+    assert sampler.density("steep", steep.replace(mass=0.01)) == []
+    assert "too long" in sampler.notes[0]
