@@ -144,7 +144,7 @@ class DirectSampler(Sampler[Ensemble, Runs]):
         ratio = 4 if 16 * finest <= timescales.regular_step(coefficients) else 2
         steps = [finest * ratio**power for power in range(1 if dt else 3)]
         for step in reversed(steps):
-            timescales.check_step(coefficients, step, engine.notes)
+            timescales.check_step(coefficients, step, engine.notes, given=dt is not None)
         smallest = timescales.smallest_step(coefficients)
         super().__init__(engine, coefficients.scheme, steps, ratio, smallest)
         self._coefficients, self._options = coefficients, options

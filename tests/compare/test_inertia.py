@@ -122,6 +122,7 @@ def test_the_seed_alone_fixes_the_result():
         (tr.simulate, tr.Engine(), {"scheme": "baoab"}, "with a mass.*use euler"),
         (tr.simulate, LIGHT, {"dt": 0.03}, "limit for this engine"),
         (tr.simulate, tr.Engine(mass=1e-14), {}, "cannot be simulated.*mass = 0"),
+        (tr.validate, tr.Engine(mass=2e-12), {}, "cannot be simulated.*mass = 0"),
         (tr.validate, LIGHT, {"simulate_as": "ito"}, "no convention has any effect"),
         (tr.validate, LIGHT, {"diffusion_tolerance": 0.1}, "without a mass"),
     ],

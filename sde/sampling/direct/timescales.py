@@ -40,11 +40,16 @@ def default_step(coefficients: Coefficients) -> float:
     return max(float(f"{max(int(ceiling / 10**decade), 1)}e{decade}"), smallest_step(coefficients))
 
 
-def check_step(coefficients: Coefficients, dt: float, notes: tuple[str, ...] = ()) -> None:
-    """Refuse a dt outside the range that the landscape allows. The engine's `notes` may say why."""
+def check_step(
+    coefficients: Coefficients, dt: float, notes: tuple[str, ...] = (), given: bool = True
+) -> None:
+    """Refuse a dt outside the range that the landscape allows. The engine's `notes` may say why.
+
+    A dt that was not `given` is already as small as it can be, so the engine itself is refused.
+    """
     reason, largest = _hard_ceiling(coefficients)
     smallest = smallest_step(coefficients)
-    if largest < smallest:
+    if largest < (smallest if given else dt):
         remedy = (
             "Raise the mass, or for so light a particle set mass = 0."
             if coefficients.velocity_memory
