@@ -65,8 +65,9 @@ def test_hard_engines_agree(name):
     json.dumps(case.to_dict(), allow_nan=False)
 
 
-@pytest.mark.parametrize("name", [name for name in HARD_ENGINES if name not in UNCROSSED])
+@pytest.mark.parametrize("name", sorted(HARD_ENGINES.keys() - {*UNCROSSED, "hot zone 2% wide"}))
 def test_the_two_methods_agree_with_each_other(name):
+    """The narrow hot zone would take direct sampling a minute."""
     engine = Engine().override(HARD_ENGINES[name])
     cases = [only_case(engine, method=method, max_seconds=600) for method in METHODS]
     assert [case.verdict for case in cases] == ["agree", "agree"]

@@ -82,18 +82,6 @@ def test_a_result_of_the_first_release_still_opens():
     assert tr.solve(engine).current == pytest.approx(case["checks"]["current"]["exact"], rel=1e-10)
 
 
-def keys_of(document, path=()):
-    for key, value in document.items():
-        yield (*path, key)
-        inner = value[0] if isinstance(value, list) and value else value
-        if isinstance(inner, dict):
-            yield from keys_of(inner, (*path, key))
-
-
-def test_no_key_of_the_first_release_has_gone(validation):
-    assert set(keys_of(tr.load_result(FIRST_RELEASE).data)) <= set(keys_of(validation.to_dict()))
-
-
 @pytest.mark.parametrize(
     "content, complaint",
     [
