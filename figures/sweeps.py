@@ -16,6 +16,7 @@ from compare.sweep.axes import canonical
 from compare.sweep.labels import key_label, value_labels
 from compare.sweep.result import UNMEASURED, Sweep
 from figures import style
+from heatengine import conventions
 from heatengine.checks import plain_name, unknown
 from heatengine.errors import InputError
 from heatengine.io.storage import valid_text
@@ -157,16 +158,40 @@ def _chosen(sweep: Sweep, quantity: str | Sequence[str]) -> list[str]:
     return names
 
 
+def _looks(table: _Table) -> list[tuple[int, int]]:
+    """The number of each curve's colour, and that of its dashes and marker.
+
+    A profile or convention keeps its own colour, if dashes suffice to tell the other keys apart.
+    """
+    for key in table.others:
+        names = {v: conventions.key(v) if isinstance(v, float) else v for v in table.axes[key]}
+        rest = [
+            tuple(v for name, v in curve.items() if name in table.others and name != key)
+            for curve in table.curves
+        ]
+        kinds = list(dict.fromkeys(rest))
+        named = key in ("convention", "temperature.profile") and len(names) <= len(style.COLOURS)
+        if named and len(kinds) <= len(style.DASHES):
+            own = {v: style.PLACES[str(name)] for v, name in names.items() if name in style.PLACES}
+            free = (k for k in range(len(style.COLOURS)) if k not in own.values())
+            hues = own | {value: next(free) for value in names if value not in own}
+            return [
+                (hues[curve[key]], kinds.index(kind) if kind else hues[curve[key]])
+                for curve, kind in zip(table.curves, rest, strict=True)
+            ]
+    return [(k, k) for k in range(len(table.curves))]
+
+
 def _draw_named(axes: Axes, table: _Table, name: str) -> list[Line2D]:
     values, errors, exact = _series(table, name)
     joined = table.is_numeric(table.key)
     simulated = np.isfinite(errors).any()
     handles = []
     line_style: dict[str, Any]
-    for k, curve in enumerate(table.curves):
-        colour = style.COLOURS[k % len(style.COLOURS)]
-        dashes = style.DASHES[k % len(style.DASHES)] if joined else "none"
-        marker = style.MARKERS[k % len(style.MARKERS)]
+    for k, (curve, (hue, pattern)) in enumerate(zip(table.curves, _looks(table), strict=True)):
+        colour = style.COLOURS[hue % len(style.COLOURS)]
+        dashes = style.DASHES[pattern % len(style.DASHES)] if joined else "none"
+        marker = style.MARKERS[pattern % len(style.MARKERS)]
         if simulated:
             style.draw_estimates(axes, table.x, values[k], errors[k], color=colour, marker=marker)
             tick = "" if joined else "_"

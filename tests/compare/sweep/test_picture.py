@@ -7,6 +7,7 @@ import pytest
 
 import thermoratchet as tr
 from compare.sweep.labels import value_labels
+from figures.style import line_of
 
 BARRIERS = {"potential.barrier": [1, 2, 3]}
 LONG = "measurements/2024-05-17/colloid-in-water/temperature-{}-smoothed-and-calibrated.csv"
@@ -86,3 +87,19 @@ def test_a_current_that_was_not_measured_is_neither_printed_nor_drawn():
     assert "±" in measured[0] and noise == ["not measured"] * 2
     for axes in tr.plot(result).axes:
         assert list(np.isnan(np.array(axes.lines[0].get_ydata(), float))) == [False, True]
+
+
+@pytest.mark.parametrize(
+    ("key", "names", "others"),
+    [
+        ("convention", ["anti-ito", "ito"], {}),
+        ("temperature.profile", ["linear", "exponential"], {}),
+        ("temperature.profile", ["linear", "piecewise"], {"load": [0, 0.1]}),
+    ],
+)
+def test_a_profile_or_convention_keeps_its_colour_in_any_order(key, names, others):
+    figure = tr.plot(tr.sweep(tr.Engine(), {key: names, **others, **BARRIERS}))
+    lines = figure.legends[0].legend_handles
+    expected = [line_of(name)["color"] for name in names for _ in others.get("load", [0])]
+    assert [line.get_color() for line in lines] == expected
+    assert len({(line.get_color(), line.get_linestyle()) for line in lines}) == len(lines)
