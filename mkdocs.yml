@@ -48,10 +48,12 @@ nav:
       - A convention study: docs/convention-study.md
       - A colloid near a wall: docs/colloid.md
       - Paths, relaxation and first passage: docs/time.md
+      - Classic results: docs/examples.md
       - Regenerating figures: docs/figures.md
       - Check your own integrator: docs/check-your-integrator.md
   - Guides:
       - docs/engines.md
+      - docs/which-convention.md
       - docs/inertia.md
       - docs/optimisation.md
       - docs/sweeps.md
