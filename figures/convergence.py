@@ -47,6 +47,10 @@ def draw_convergence(study: Convergence) -> Figure:
         steps = [run.dt for run in study.runs]
         axes.set_xlim(min(steps) / 1.5, max(steps) * 1.5)
         axes.set(title=_TITLES[quantity], xlabel="time step $dt$", xscale="log", yscale="log")
+        axes.xaxis.set_minor_formatter(NullFormatter())
+        if max(steps) < 20 * min(steps):  # too narrow for the powers of ten alone
+            axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+            axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
         axes.yaxis.set_minor_formatter(NullFormatter())
         axes.yaxis.set_major_locator(LogLocator(subs=(1, 3)))
         axes.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))

@@ -25,7 +25,8 @@ from sde.seeds import derive_seed, resolve_seed
 from sde.simulation import Simulation
 
 _STEPS = 7
-_MIXING_TIMES, _MIXING_TIMES_WITH_MASS = 25, 100
+_MIXING_TIMES = 25
+_MIXING_TIMES_WITH_MASS = 400  # its finest step is 8 times coarser, and so cheaper
 _MOST_DEFAULT_WALKER_STEPS = 2e9
 
 
