@@ -9,7 +9,7 @@ import ast as _ast
 from pkgutil import get_data as _get_data
 from pkgutil import resolve_name as _resolve_name
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # Each name of the stub is imported on first use, since numba, scipy and matplotlib take seconds to
 # load. lazy_loader does this only for a package's own submodules, and ours are its neighbours.
