@@ -49,6 +49,13 @@ MILESTONING_FAULTS = {
     "no bridge test": (faults.no_bridge_test, {}),
     "exit times 2% too long": (faults.wrong_exit_time, {}),
 }
+LIGHT = [Engine(mass=0.01), Engine(temperature="exponential", mass=0.1)]
+INERTIAL_FAULTS = {
+    "mass 10% too high": (faults.wrong_mass, {}),
+    "noise 2% too strong": (faults.hot_inertial_noise, {}),
+    "exact heat off by 2 tolerances": (faults.wrong_exact_heat, {}),
+    **{name: FAULTS[name] for name in ("normals with mean 0.002", "normals 2% too wide")},
+}
 
 
 def row(*cells: object) -> None:
@@ -141,6 +148,15 @@ def alarms(seeds: int) -> None:
         row(engine.label, *tally(cases), scores)
 
 
+def inertia(seeds: int) -> None:
+    """Verdicts and scores of `validate` with a mass, over a tenth of the seeds."""
+    header("Engine", *VERDICTS, "Score of the current", "Score of the heat")
+    for number, engine in enumerate(LIGHT):
+        cases = [validate(engine, seed=number * seeds + k).cases[0] for k in range(seeds // 10)]
+        scores = ([score(case.checks[name]) for case in cases] for name in ("current", "heat_in"))
+        row(engine.label, *tally(cases), *map(mean_and_spread, scores))
+
+
 def planted(seeds: int, method: str, engine: Engine, planted_faults: dict) -> None:
     """Verdicts with a fault planted, over a tenth of the seeds."""
     header("Fault", *VERDICTS, "Caught by")
@@ -198,6 +214,10 @@ if __name__ == "__main__":
             method="milestoning",
             engine=HIGH[0],
             planted_faults=FAULTS | MILESTONING_FAULTS,
+        ),
+        "inertia": inertia,
+        "inertial-faults": partial(
+            planted, method="direct", engine=LIGHT[0], planted_faults=INERTIAL_FAULTS
         ),
         "hard": hard,
         "generator": generator,
