@@ -74,6 +74,7 @@ def findings(study: ConventionScan) -> list[str]:
         notes.append(f"Simulation against theory: {verdict}. Seed {study.seed}.")
         notes += [
             f"{label(place)}: {case.notes[-1]}"
+            + " Only `validate` takes a tolerance." * ("-tolerance " in case.notes[-1])
             for place, case in study.cases.items()
             if case.notes and case.verdict is not Verdict.AGREE
         ]
