@@ -48,24 +48,25 @@ nav:
       - A convention study: docs/convention-study.md
       - A colloid near a wall: docs/colloid.md
       - Paths, relaxation and first passage: docs/time.md
-      - Classic results: docs/examples.md
-      - Regenerating figures: docs/figures.md
       - Check your own integrator: docs/check-your-integrator.md
-  - Guides:
-      - docs/engines.md
-      - docs/which-convention.md
-      - docs/inertia.md
-      - docs/optimisation.md
-      - docs/sweeps.md
-  - Background:
-      - docs/theory.md
-      - docs/method.md
+      - Classic results: docs/examples.md
+  - How to:
+      - Describe an engine: docs/engines.md
+      - Choose a convention: docs/which-convention.md
+      - Find the heat, and add a mass: docs/inertia.md
+      - Optimise: docs/optimisation.md
+      - Sweep: docs/sweeps.md
+      - Regenerate the figures: docs/figures.md
+      - Upgrade from 0.1: docs/upgrading.md
+      - Contribute: docs/contributing.md
+  - Theory:
+      - The model and its exact solution: docs/theory.md
+      - The simulator: docs/method.md
       - Relaxation and first passage: docs/time-methods.md
-      - Verdicts: docs/verdicts.md
-      - docs/performance.md
-      - docs/findings.md
+      - What a verdict means: docs/verdicts.md
+      - What holds in the paper: docs/findings.md
   - Reference:
       - Commands: docs/reference.md
       - Python: docs/api.md
-      - docs/formats.md
-  - docs/contributing.md
+      - Stored results: docs/formats.md
+      - Performance: docs/performance.md
