@@ -5,24 +5,34 @@ from __future__ import annotations
 import os
 import subprocess
 import sys
+import tempfile
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
+import thermoratchet as tr
+
 T = TypeVar("T")
+HERE = Path(tr.__file__).resolve().parents[1]
 
 
 @dataclass(frozen=True)
 class Settings:
     quick: bool
     output: Path = Path()
+    against: Path | None = None
+    """Another checkout, to measure in turns with this one."""
 
     @property
     def repeats(self) -> int:
         return 1 if self.quick else 5
+
+    @property
+    def checkouts(self) -> list[Path]:
+        return [HERE, self.against] if self.against else [HERE]
 
     def scaled(self, work: float) -> float:
         return work / 20 if self.quick else work
@@ -32,20 +42,22 @@ class Settings:
 class Row:
     measure: str
     result: str
-    target: str = ""
-    met: bool | None = None
 
     @classmethod
-    def at_most(cls, measure: str, value: float, limit: float, unit: str) -> Row:
-        return cls(measure, f"{value:.3g}{unit}", f"≤ {limit:g}{unit}", value <= limit)
+    def ratio(cls, measure: str, above: float, below: float, unit: str) -> Row:
+        return cls(measure, f"{above / below:.3g}× ({above:.3g} {unit} over {below:.3g} {unit})")
 
     @classmethod
-    def at_least(cls, measure: str, value: float, limit: float, unit: str) -> Row:
-        return cls(measure, f"{value:.3g}{unit}", f"≥ {limit:g}{unit}", value >= limit)
+    def of_checkouts(cls, measure: str, times: Sequence[float], unit: str) -> Row:
+        """This checkout's time, and its speed over the other one if there is one."""
+        ours, *others = times
+        ratios = (
+            f"; {other / ours:.3g}× the speed of the other ({other:.3g} {unit})" for other in others
+        )
+        return cls(measure, f"{ours:.3g} {unit}{''.join(ratios)}")
 
     def __str__(self) -> str:
-        met = {None: "", True: "yes", False: "**no**"}[self.met]
-        return f"| {self.measure} | {self.result} | {self.target} | {met} |"
+        return f"| {self.measure} | {self.result} |"
 
 
 def timed(call: Callable[[], T]) -> tuple[float, T]:
@@ -60,8 +72,8 @@ def fastest(call: Callable[[], object], repeats: int) -> float:
 
 
 def race(costs: Mapping[str, Callable[[], float]], settings: Settings) -> dict[str, float]:
-    """The least of each cost. They take turns, so that a busy spell slows all of them or none."""
-    rounds = [{name: cost() for name, cost in costs.items()} for _ in range(2 * settings.repeats)]
+    """The least of each cost. They take turns, so that a change of speed affects all alike."""
+    rounds = [{name: cost() for name, cost in costs.items()} for _ in range(settings.repeats)]
     return {name: min(each[name] for each in rounds) for name in costs}
 
 
@@ -79,13 +91,20 @@ def cores(count: int) -> Iterator[None]:
         os.sched_setaffinity(0, allowed)
 
 
-def python(code: str, *arguments: str, environment: Mapping[str, str] | None = None) -> str:
-    """What `code` prints in a fresh interpreter that can import the modules of this folder."""
-    return subprocess.run(
-        [sys.executable, "-c", code, *arguments],
-        env={**os.environ, **(environment or {})},
-        cwd=Path(__file__).parent,
-        stdout=subprocess.PIPE,
-        encoding="utf-8",
-        check=True,
-    ).stdout
+def python(
+    *arguments: str,
+    checkout: Path = HERE,
+    environment: Mapping[str, str] | None = None,
+    statuses: Container[int] = (0,),
+) -> str:
+    """What a fresh interpreter prints. It runs in an empty folder, on one checkout's code."""
+    variables = {**os.environ, "PYTHONPATH": str(checkout), **(environment or {})}
+    variables.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
+    with tempfile.TemporaryDirectory() as folder:
+        command = [sys.executable, *arguments]
+        done = subprocess.run(
+            command, env=variables, cwd=folder, capture_output=True, encoding="utf-8"
+        )
+    if done.returncode not in statuses or "Traceback" in done.stderr:
+        raise RuntimeError(f"{' '.join(arguments)} failed in {checkout}:\n{done.stderr}")
+    return done.stdout

@@ -4,47 +4,52 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from matplotlib.figure import Figure
-from peers import Model
+from matplotlib.lines import Line2D
 
-COLOURS = ("#000000", "#777777", "#D55E00", "#0072B2", "#009E73", "#CC79A7")
-MARKERS = "os^vD<"
+OURS, COUNTING, SMOOTHED = "ours", "counting", "smoothed"
+STYLES = {
+    OURS: ("thermoratchet", "#000000", "o"),
+    COUNTING: ("thermoratchet without the control variate", "#777777", "s"),
+    "Euler": ("Euler–Maruyama", "#D55E00", "^"),
+    "Heun": ("diffrax Heun", "#0072B2", "v"),
+    "SlowRK": ("diffrax SlowRK", "#009E73", "D"),
+    SMOOTHED: ("smoothed jump, best scheme and width", "#CC79A7", "<"),
+}
+
+
+@dataclass(frozen=True)
+class Line:
+    """One tool's (seconds, relative error), as measured and as predicted."""
+
+    points: list[tuple[float, float]]
+    forecast: list[tuple[float, float]]
 
 
 @dataclass(frozen=True)
 class Panel:
-    """For each tool, its measured (seconds, relative error) points on one model."""
-
-    model: Model
-    points: dict[str, list[tuple[float, float]]]
-    limit: float
-    """The relative error that Euler–Maruyama keeps as dt → 0."""
-    seconds_to_target: dict[str, float]
-    """Extrapolated, for the peers that can reach the target at all."""
+    title: str
+    lines: dict[str, Line]
 
 
 def draw(panels: Sequence[Panel], target: float) -> Figure:
-    figure = Figure(figsize=(10, 6.4), layout="constrained")
-    grid = figure.subplots(2, len(panels) // 2, sharex=True, sharey=True)
+    """The panels come in three rows, one for each profile."""
+    figure = Figure(figsize=(10, 9), layout="constrained")
+    grid = figure.subplots(3, len(panels) // 3, sharex=True, sharey=True)
+    handles = {}
     for axes, panel in zip(grid.flat, panels, strict=True):
-        for (name, points), colour, marker in zip(
-            panel.points.items(), COLOURS, MARKERS, strict=False
-        ):
-            axes.loglog(*zip(*points, strict=True), marker=marker, ms=4, color=colour, label=name)
-            if name in panel.seconds_to_target:
-                # The error falls as the fourth root of the work.
-                start, end = points[-1][0], panel.seconds_to_target[name]
-                errors = [target * (end / start) ** 0.25, target]
-                axes.loglog([start, end], errors, "--", lw=1, color=colour)
-        if not panel.seconds_to_target:
-            axes.axhline(panel.limit, color="#D55E00", ls=":", lw=1)
-        title = f"{panel.model.profile}, {panel.model.engine().convention_name}"
-        axes.set_title(title, fontsize=10)
-        axes.set_xlim(right=1e3)
+        for name, line in panel.lines.items():
+            label, colour, marker = STYLES[name]
+            points = zip(*line.points, strict=True)
+            (handles[label],) = axes.loglog(*points, marker=marker, ms=4, color=colour)
+            if line.forecast:
+                axes.loglog(*zip(*line.forecast, strict=True), "--", lw=1, color=colour)
+        axes.axhline(target, color="grey", ls=":", lw=1)
+        axes.set_title(panel.title, fontsize=10)
+        axes.set(xlim=(5e-3, 1e4), ylim=(3e-5, 5))
         axes.grid(alpha=0.25)
-    first = grid.flat[0]
-    first.plot([], [], "--", lw=1, color="grey", label="extrapolated")
-    first.plot([], [], ":", lw=1, color="#D55E00", label="limit of the peers as dt → 0")
-    figure.legend(*first.get_legend_handles_labels(), loc="outside upper center", ncols=4)
+    handles["predicted"] = Line2D([], [], ls="--", lw=1, color="grey")
+    handles[f"an error of {target:.1%}"] = Line2D([], [], ls=":", lw=1, color="grey")
+    figure.legend(handles.values(), handles, loc="outside upper center", ncols=3)
     figure.supxlabel("wall time on one core (s)", fontsize=11)
     figure.supylabel("relative error of the current", fontsize=11)
     return figure

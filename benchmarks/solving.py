@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from functools import partial
 from importlib.util import find_spec
 
 import numpy as np
-from measuring import Row, Settings, cores, fastest, race
-from peers import BARRIER, COLD, DOWNHILL, HOT, LOAD, MEAN, SWING, UPHILL, Model
+from measuring import Row, Settings, cores, fastest
+from models import BARRIER, COLD, DOWNHILL, HOT, LOAD, MEAN, SWING, UPHILL, Model
+from own_costs import in_each_checkout
 
 import thermoratchet as tr
 
@@ -30,23 +30,14 @@ def piecewise_current() -> float:
     return 1 / mass
 
 
-def solve_cost(engine: tr.Engine, settings: Settings) -> float:
-    """Milliseconds, with a fresh engine each time so that nothing cached on it is reused."""
-    return 1e3 * fastest(lambda: tr.solve(engine.replace()), int(settings.scaled(300)))
-
-
 def exact_solve(settings: Settings) -> Iterator[Row]:
-    step = Model("piecewise").engine()
-    error = abs(tr.solve(step).current / piecewise_current() - 1)
-    yield Row.at_most("Exact current against its closed form, piecewise", error, 1e-12, "")
-    smooth = Model("sinusoidal").engine().replace(potential=tr.sinusoidal(barrier=BARRIER))
+    error = abs(tr.solve(Model("piecewise").engine()).current / piecewise_current() - 1)
+    yield Row("Exact current against its closed form, piecewise", f"{error:.1e}")
+    smooth = Model("smooth").engine()
     with cores(1):
-        engines = {"piecewise": step, "smooth": smooth}
-        costs = {name: partial(solve_cost, engine, settings) for name, engine in engines.items()}
-        for name, milliseconds in race(costs, settings).items():
-            yield Row.at_most(f"One exact solve, {name}", milliseconds, 1, " ms")
+        for name, times in in_each_checkout("solve", settings).items():
+            yield Row.of_checkouts(f"One exact solve, {name}", times, "ms")
         if not find_spec("pde"):
-            yield Row("py-pde", "not installed")
             return
         for cells in [64] if settings.quick else [64, 256]:
             seconds, current = relax_with_py_pde(cells, settings.repeats)

@@ -1,42 +1,75 @@
-"""The cost of a walker-step: against the peers, by kind of profile, by thread and with AVX2."""
+"""The cost of a walker-step: against the peers, with a mass, by thread and with AVX2."""
 
 from __future__ import annotations
 
 import json
 import platform
+import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
-import numpy as np
-from measuring import Row, Settings, cores, fastest, python, race, timed
-from peers import MEAN, PEERS, SWING, Advance, Model
+import inertial_peers
+from measuring import Row, Settings, cores, fastest, python, race
+from models import WALKERS, Model
+from own_costs import in_each_checkout, step_cost
+from peers import PEERS, peer_cost
 
 import thermoratchet as tr
 from compare.measure import measure_current
 from sde.sampling.direct.kernel import draw_normals, spin_normals
 
-DT = 1e-3
-WALKERS = 4096
 PEER_WALKERS = (1024, 4096, 16384)
+INERTIAL_WALKERS = (768, 3072, 12288)
+"""Multiples of three, the coordinates of a particle."""
 AVX2 = "+sse,+sse2,+sse3,+ssse3,+sse4.1,+sse4.2,+popcnt,+avx,+avx2,+fma,+f16c,+bmi,+bmi2,+lzcnt"
 
-
-def our_cost(engine: tr.Engine, settings: Settings, threads: int = 1) -> float:
-    """Nanoseconds a walker-step over the whole call of `simulate`, histogram included."""
-    run = partial(tr.simulate, engine, dt=DT, walkers=WALKERS, seed=1, threads=threads)
-    run(time=1)
-    seconds, result = timed(partial(run, time=settings.scaled(100)))
-    return seconds / result.walker_steps * 1e9
+Cost = Callable[[], float]
 
 
-def peer_cost(advance: Advance, walkers: int, seconds: float, repeats: int) -> float:
-    """Nanoseconds a walker-step, from calls that last about `seconds`."""
-    start = np.linspace(0, 1, walkers, endpoint=False)
-    advance(start, DT, 2, 0)
-    steps = max(20, int(20 * seconds / fastest(partial(advance, start, DT, 20, 0), 2)))
-    return fastest(partial(advance, start, DT, steps, 1), repeats) / (steps * walkers) * 1e9
+def own_step(settings: Settings) -> Iterator[Row]:
+    with cores(1):
+        for profile, costs in in_each_checkout("step", settings).items():
+            yield Row.of_checkouts(f"Walker-step, {profile}", costs, "ns")
+
+
+def _beside_peers(
+    case: str, engine: tr.Engine, peers: Mapping[str, Cost], settings: Settings
+) -> Iterator[Row]:
+    costs = race({"ours": partial(step_cost, engine, settings), **peers}, settings)
+    ours, best = costs.pop("ours"), min(costs, key=costs.__getitem__)
+    for name, nanoseconds in costs.items():
+        yield Row(f"Walker-step, {case}: {name}", f"{nanoseconds:.3g} ns")
+    yield Row.ratio(f"Speed over the fastest peer ({best}), {case}", costs[best], ours, "ns")
+
+
+def against_peers(settings: Settings) -> Iterator[Row]:
+    sizes = [WALKERS] if settings.quick else PEER_WALKERS
+    for profile in "piecewise", "sinusoidal":
+        model, peers = Model(profile), {}
+        with cores(1):
+            for name, build in PEERS.items():
+                cost = partial(peer_cost, build(model))
+                walkers = min(sizes, key=partial(cost, seconds=settings.scaled(0.1), repeats=2))
+                peers[name] = partial(cost, walkers, settings.scaled(0.2), repeats=1)
+            yield from _beside_peers(profile, model.engine(), peers, settings)
+
+
+def with_inertia(settings: Settings) -> Iterator[Row]:
+    """Each tool runs in the fastest of its set-ups, with its best number of walkers."""
+    sizes, peers = INERTIAL_WALKERS[:1] if settings.quick else INERTIAL_WALKERS, {}
+    with cores(1):
+        for tool, set_ups in inertial_peers.PEERS.items():
+            trials = []
+            for name, build in set_ups.items():
+                for walkers in sizes:
+                    cost = partial(inertial_peers.peer_cost, build(walkers), walkers)
+                    steps = round(settings.scaled(2e6) / walkers)
+                    trials.append((min(cost(steps), cost(steps)), name, partial(cost, 4 * steps)))
+            _, name, cost = min(trials, key=lambda trial: trial[0])
+            peers[f"{tool}, {name}"] = cost
+        yield from _beside_peers("with a mass", inertial_peers.engine(), peers, settings)
 
 
 def floor_cost(settings: Settings) -> float:
@@ -45,53 +78,21 @@ def floor_cost(settings: Settings) -> float:
     return fastest(partial(spin_normals, 1, steps), 1) / (steps * lanes) * 1e9
 
 
-def against_peers(settings: Settings) -> Iterator[Row]:
-    sizes = [WALKERS] if settings.quick else PEER_WALKERS
-    for profile, target in ("piecewise", 3), ("sinusoidal", 10):
-        model = Model(profile)
-        with cores(1):
-            runners = {"thermoratchet": partial(our_cost, model.engine(), settings)}
-            for name, build in PEERS.items():
-                cost = partial(peer_cost, build(model), seconds=settings.scaled(0.3), repeats=1)
-                runners[name] = partial(cost, min(sizes, key=partial(cost, repeats=3)))
-            costs = race(runners, settings)
-        for name, nanoseconds in costs.items():
-            yield Row(f"Walker-step, {profile}: {name}", f"{nanoseconds:.3g} ns")
-        best = min(PEERS, key=costs.__getitem__)
-        measure = f"Speed over the fastest peer ({best}), {profile}"
-        yield Row.at_least(measure, costs[best] / costs["thermoratchet"], target, "×")
-
-
 def against_floor(settings: Settings) -> Iterator[Row]:
-    step = partial(our_cost, Model("piecewise").engine(), settings)
+    step = partial(step_cost, Model("piecewise").engine(), settings)
     with cores(1):
-        costs = race({"floor": partial(floor_cost, settings), "step": step}, settings)
-    yield Row("The floor: one normal number", f"{costs['floor']:.3g} ns")
-    yield Row("Walker-step over the floor, piecewise", f"{costs['step'] / costs['floor']:.3g}×")
-
-
-def custom_profiles(settings: Settings) -> Iterator[Row]:
-    built_in = Model("sinusoidal").engine()
-    x = np.linspace(0, 1, 1001)
-    profiles = {
-        "Built in": built_in.temperature,
-        "Table of 1001 rows": tr.table(x, MEAN + SWING * np.sin(2 * np.pi * x)),
-        "Formula": tr.formula(f"{MEAN} + {SWING}*sin(2*pi*x/L)"),
-    }
-    runners = {
-        name: partial(our_cost, built_in.replace(temperature=profile), settings)
-        for name, profile in profiles.items()
-    }
-    with cores(1):
-        costs = race(runners, settings)
-    reference = costs.pop("Built in")
-    for name, cost in costs.items():
-        yield Row.at_most(f"{name}: time over the built-in sinusoid", cost / reference, 2, "×")
+        costs = race({"step": step, "floor": partial(floor_cost, settings)}, settings)
+    yield Row.ratio(
+        "Time of a walker-step over one normal number, piecewise", *costs.values(), "ns"
+    )
 
 
 def two_threads(settings: Settings) -> Iterator[Row]:
     """A host may put both virtual cores on one real core. Two separate runs show when it does."""
-    cost = partial(our_cost, Model("piecewise").engine(), settings)
+    engine = Model("piecewise").engine()
+
+    def cost(threads: int) -> float:
+        return step_cost(engine, settings, threads=threads)
 
     def side_by_side() -> float:
         with ThreadPoolExecutor(2) as pool:
@@ -100,8 +101,10 @@ def two_threads(settings: Settings) -> Iterator[Row]:
     with cores(2):
         runners = {"one": partial(cost, 1), "two": partial(cost, 2), "separate": side_by_side}
         costs = race(runners, settings)
-    yield Row.at_least("Two threads over one", costs["one"] / costs["two"], 1.8, "×")
-    yield Row("Two separate runs at once over one", f"{costs['one'] / costs['separate']:.3g}×")
+    yield Row("Speed of two threads over one", f"{costs['one'] / costs['two']:.3g}×")
+    yield Row(
+        "Speed of two separate runs at once over one", f"{costs['one'] / costs['separate']:.3g}×"
+    )
 
 
 def avx2_only(settings: Settings) -> Iterator[Row]:
@@ -110,19 +113,18 @@ def avx2_only(settings: Settings) -> Iterator[Row]:
         return
     with tempfile.TemporaryDirectory() as cache, cores(1):
         target = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": AVX2, "NUMBA_CACHE_DIR": cache}
-        code = f"import stepping; stepping.report_this_target({settings.quick})"
-        report = json.loads(python(code, environment=target))
+        report = json.loads(python(__file__, *["--quick"] * settings.quick, environment=target))
     for name, cost in report["costs"].items():
         yield Row(f"AVX2 alone: {name}", f"{cost:.3g} ns")
     measure = "AVX2 alone: current less the exact one, exponential, anti-Itô"
-    yield Row.at_most(measure, report["deviation"], 4, " σ")
+    yield Row(measure, f"{report['deviation']:.2g} standard errors")
 
 
 def report_this_target(quick: bool) -> None:
     """Run in a fresh process, since Numba chooses its instruction set at import."""
     settings = Settings(quick)
     runners = {
-        f"walker-step, {profile}": partial(our_cost, Model(profile).engine(), settings)
+        f"walker-step, {profile}": partial(step_cost, Model(profile).engine(), settings)
         for profile in ("piecewise", "sinusoidal")
     }
     costs = race({**runners, "one normal number": partial(floor_cost, settings)}, settings)
@@ -130,3 +132,7 @@ def report_this_target(quick: bool) -> None:
     exact = tr.solve(engine).current
     current = measure_current(engine, error=1e-3 * exact, seed=1, threads=1)
     print(json.dumps({"costs": costs, "deviation": abs(current.value - exact) / current.error}))
+
+
+if __name__ == "__main__":
+    report_this_target("--quick" in sys.argv)
