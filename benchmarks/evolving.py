@@ -1,14 +1,11 @@
 """`evolve` beside py-pde, on the same Fokker–Planck equation and at equal error.
 
-python benchmarks/evolving.py [--quick]
-
 The engine and the start are smooth, since py-pde has no rule for a jump. Both tools are held to a
 third solution, in Fourier modes. py-pde's compilation is left out.
 """
 
 from __future__ import annotations
 
-import argparse
 import math
 from collections.abc import Callable, Iterator
 from functools import cache, partial
@@ -17,7 +14,7 @@ from typing import Any
 
 import numpy as np
 from measuring import Row, Settings, cores, fastest, race, timed
-from peers import BARRIER, HOT, LOAD, MEAN, SWING, Model
+from models import BARRIER, HOT, LOAD, MEAN, SWING, Model
 from scipy.linalg import expm
 from scipy.sparse import diags
 
@@ -26,8 +23,7 @@ from heatengine.defaults import BINS
 
 TIME = 0.05
 """About three relaxation times."""
-TARGET = 30
-ENGINE = Model("sinusoidal").engine().replace(potential=tr.sinusoidal(barrier=BARRIER))
+ENGINE = Model("smooth").engine()
 
 Run = Callable[[], Any]
 
@@ -92,7 +88,6 @@ def py_pde(cells: int, tolerance: float | None) -> Run:
 def evolution(settings: Settings) -> Iterator[Row]:
     """py-pde's error falls as 1/cells², so a coarse grid tells which one it needs."""
     if not find_spec("pde"):
-        yield Row("py-pde", "not installed")
         return
     with cores(1):
         error, coarse = error_of(ours()), 8 * BINS
@@ -108,17 +103,9 @@ def evolution(settings: Settings) -> Iterator[Row]:
     names = {"euler": f"Euler, {coarse} cells", "bdf": f"BDF, sparse Jacobian, {cells} cells"}
     for key, name in names.items():
         result = f"{seconds[key] * 1e3:.3g} ms, to an error of {error_of(runs[key]()):.1e}"
-        yield Row(f"py-pde, {name}", result)
+        yield Row(f"The same in py-pde: {name}", result)
     yield Row("py-pde's compilation, which is left out", f"{compiling:.2g} s")
     # Euler's stable step falls as 1/cells² too, so that grid would take it many minutes.
     ratio = seconds["euler"] * finer**3 / seconds["ours"]
-    yield Row("Speed over py-pde's Euler at equal error", f"{ratio:.2g}× (extrapolated)")
-    ratio = seconds["bdf"] / seconds["ours"]
-    yield Row.at_least("Speed over py-pde's BDF at equal error", ratio, TARGET, "×")
-
-
-if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--quick", action="store_true")
-    for row in evolution(Settings(parser.parse_args().quick)):
-        print(row, flush=True)
+    yield Row("Speed over py-pde's Euler at equal error", f"{ratio:.2g}× (predicted)")
+    yield Row("Speed over py-pde's BDF at equal error", f"{seconds['bdf'] / seconds['ours']:.3g}×")

@@ -17,7 +17,7 @@ from models import DT, LOAD, WALKERS, Model
 
 import thermoratchet as tr
 
-TIME = 100
+TIME = 60
 """Of each walker, in a timed run."""
 
 

@@ -15,14 +15,14 @@ import thermoratchet as tr
 from compare.measure import measure_current
 
 TARGET = 1e-3
-BUDGETS = (0.1, 0.4, 1.6)
+BUDGETS = (0.1, 0.3, 0.9)
 WANTED_ERRORS = (3e-3, 1e-3, 3e-4, 1e-4)
 FORECAST_SECONDS = [10 ** (power / 4) for power in range(-4, 17)]
 
 
 def our_line(engine: tr.Engine, exact: float, settings: Settings) -> Line:
     """As `validate` measures a current. It chooses its own method and steps."""
-    patience = 60 if settings.quick else 4  # a quick run asks only for errors that come soon
+    patience = 60 if settings.quick else 3  # a quick run asks only for errors that come soon
     measure, points = partial(measure_current, engine, max_seconds=patience, threads=1), []
     measure(error=0.01 * exact, seed=0, max_seconds=60)
     for seed, wanted in enumerate(WANTED_ERRORS[: 2 if settings.quick else None], start=1):
@@ -59,7 +59,7 @@ def contenders(model: Model, settings: Settings) -> dict[str, list[Setting]]:
 
 def _seconds(seconds: float) -> str:
     return (
-        f"{seconds:.0e} s".replace("e+0", "e")
+        f"{seconds:.0e} s".replace("+0", "").replace("+", "")
         if seconds >= 1e4
         else f"{float(f'{seconds:.2g}'):g} s"
     )

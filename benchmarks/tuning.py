@@ -27,6 +27,8 @@ BURN_IN = 0.1
 SCHEMES = ("Euler", "Heun", "SlowRK") if "diffrax" in PEERS else ("Euler",)
 """Of diffrax's higher orders, only SlowRK has weak order 2 here. SPaRK and GeneralShARK have 1."""
 OUR_COARSEST = 2e-3
+FINEST, COARSEST = 3e-11, 0.02
+"""A peer's steps. Below these, rounding would show in its computed bias."""
 
 
 @dataclass(frozen=True)
@@ -104,7 +106,7 @@ def peer_settings(model: Model, schemes: Sequence[str], settings: Settings) -> l
     """With ramps, the biases of the width and of the step are added without their signs."""
     exact = tr.solve(Model(model.profile, model.a).engine()).current
     if model.ramped:
-        widths = np.geomspace(0.2, 2e-4, 7 if settings.quick else 19)
+        widths = np.geomspace(0.2, 2e-5, 7 if settings.quick else 21)
         ladders = {width: width**2 * np.geomspace(2.5e-4, 4, 8) for width in widths}
     else:
         ladders = {0.0: np.geomspace(1e-9 if model.has_jumps else 1e-6, 1.6e-2, 15)}
@@ -112,9 +114,10 @@ def peer_settings(model: Model, schemes: Sequence[str], settings: Settings) -> l
     found = []
     for scheme in schemes:
         tool, advance, cost = _fastest_tool(model, scheme, settings)
-        for width, steps in ladders.items():
+        for width, ladder in ladders.items():
+            steps = ladder[(ladder >= FINEST) & (ladder < COARSEST)]
             current, limit = partial(peer_current, advance, width), limits[width]
-            for dt, distance in _step_biases(model, scheme, width, steps[steps < 0.02], limit):
+            for dt, distance in _step_biases(model, scheme, width, steps, limit):
                 name = f"{tool}, width {width:.1g}" if width else tool
                 bias = (abs(limit - exact) + distance) / abs(exact)
                 found.append(Setting(name, dt, bias, cost, current))
