@@ -45,7 +45,6 @@ def draw(panels: Sequence[Panel], target: float) -> Figure:
                 axes.loglog(*zip(*line.forecast, strict=True), "--", lw=1, color=colour)
         axes.axhline(target, color="grey", ls=":", lw=1)
         axes.set_title(panel.title, fontsize=10)
-        axes.set(xlim=(5e-3, 1e4), ylim=(3e-5, 5))
         axes.grid(alpha=0.25)
     handles["predicted"] = Line2D([], [], ls="--", lw=1, color="grey")
     handles[f"an error of {target:.1%}"] = Line2D([], [], ls=":", lw=1, color="grey")
