@@ -64,6 +64,7 @@ nav:
       - The simulator: docs/method.md
       - Relaxation and first passage: docs/time-methods.md
       - What a verdict means: docs/verdicts.md
+      - The accuracy of check: docs/check-accuracy.md
       - What holds in the paper: docs/findings.md
   - Reference:
       - Commands: docs/reference.md

@@ -1,11 +1,12 @@
 """The result of `check`, and how it is put into words."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from compare.checks import Check
 from compare.data.averages import Averages
 from compare.data.coordinates import ConventionCoordinates
+from compare.data.local import LocalMotion
 from compare.data.wording import CONVENTION_CHECKS, LABELS
 from compare.statistics import Verdict
 from heatengine.engine import Engine
@@ -14,6 +15,11 @@ from heatengine.shapes.curve import Array
 from sde.estimate import Estimate
 
 _SAVED = ("exact", "value", "error", "tolerance", "verdict")
+_FITTED = ("force_scale", "diffusion_scale", "load", "a")
+
+
+def _saved(estimate: Estimate | None) -> dict[str, Any]:
+    return estimate.to_dict() if estimate else {"value": None, "error": None}
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,8 +29,8 @@ class Assessment(Result, kind="assessment"):
     Attributes:
         engine: The engine that the data were judged against.
         verdict: The verdict on the whole.
-        checks: Those of "current", "density", "moves", "convention" and "friction_convention"
-            that the data allow.
+        checks: Those of "current", "density", "moves", "force", "diffusion", "load", "convention",
+            "friction_convention", "force_shape" and "diffusion_shape" that the data allow.
         best_a: The convention that fits best: that of the whole noise, unless T and γ vary in
             different shapes, when `checks` has b too. None if the data are too short, or it has
             no effect.
@@ -35,6 +41,13 @@ class Assessment(Result, kind="assessment"):
         exact: The probability of each bin in the declared convention.
         by_convention: The same in each named convention.
         notes: What was assumed, and what to do next.
+        fit: Those of "force_scale", "diffusion_scale", "load", "a" and "b" that the moves can
+            tell. The first two are factors on the declared V′/γ and T/γ.
+        faults: A clause for each fault found besides the convention, by its name: "diffusion",
+            "force", "friction", "load", "force_shape", "diffusion_shape" or "step".
+        lag: How long the judged moves last, or None if there are none.
+        step: The Euler–Maruyama step whose bias explains the fit, if it shows one.
+        local: The measured drift and diffusivity along x.
     """
 
     engine: Engine
@@ -48,6 +61,11 @@ class Assessment(Result, kind="assessment"):
     exact: Array
     by_convention: dict[str, Array]
     notes: tuple[str, ...]
+    fit: dict[str, Estimate] = field(default_factory=dict)
+    faults: dict[str, str] = field(default_factory=dict)
+    lag: float | None = None
+    step: float | None = None
+    local: LocalMotion | None = None
 
     def _conventions(self) -> dict[str, Check]:
         return {
@@ -82,19 +100,26 @@ class Assessment(Result, kind="assessment"):
 
     @property
     def diagnosis(self) -> str:
-        """Which convention the data follow, in one sentence."""
+        """Which convention the data follow, and what else is wrong with them."""
         declared = f"Declared {self.engine.convention_name}"
-        if not self.averages.reliable:
-            return f"{declared}; the data are too short to tell."
+        faults = "; ".join(self.faults.values())
         if not self.some_convention_fits:
             load = f" at the default load, {self.engine.load:g}"
-            where = load if "load" in self.engine.defaulted else ""
-            return f"{declared}, but no convention fits the data{where}."
+            blamed = "load" in self.engine.defaulted and (not faults or "load" in self.faults)
+            found = f"{declared}, but no convention fits the data{load * blamed}"
+            return f"{found}: {faults}." if faults else f"{found}."
+        return self._convention_found(declared) + f" But {faults}." * bool(faults)
+
+    def _convention_found(self, declared: str) -> str:
         if not (fitted := self._conventions()):
-            return (
-                f"{declared}; the data cannot tell, since every convention gives this density, "
-                "as when the temperature and the friction are uniform."
-            )
+            if not (self.averages.reliable or self.fit):
+                return f"{declared}; the data are too short to tell."
+            if self.averages.reliable or not ConventionCoordinates(self.engine).names:
+                return (
+                    f"{declared}; the data cannot tell, since every convention gives this density, "
+                    "as when the temperature and the friction are uniform."
+                )
+            return f"{declared}; the data are too short to tell the convention."
         names = [", which here is also ".join(group) for group in self._groups_of_candidates()]
         if len(names) > 1:
             name = f"too uncertain to choose between {', '.join(names[:-1])} and {names[-1]}"
@@ -115,7 +140,11 @@ class Assessment(Result, kind="assessment"):
         return {
             "verdict": str(self.verdict),
             "checks": checks,
-            "best_a": self.best_a.to_dict() if self.best_a else {"value": None, "error": None},
+            "best_a": _saved(self.best_a),
+            "fit": {name: _saved(self.fit.get(name)) for name in (*_FITTED, *self.fit)},
+            "faults": list(self.faults),
+            "lag": self.lag,
+            "step": self.step,
             "some_convention_fits": bool(self.some_convention_fits),
             "candidates": self.candidates,
             "diagnosis": self.diagnosis,

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from analytic.generator import MasterEquation
+from analytic.occupancy import occupancy_covariance
 from compare.data.averages import GROUPS, Averages
 from compare.data.samples import Histogram
 from compare.data.scatter import MEDIAN_SIZE, walk_time
@@ -41,7 +41,7 @@ def average_histogram(
     if samples is None and data.errors is None:
         coarse_edges, coarse, _ = _merged(data, errors, _SCATTER_BINS)
         if time := walk_time(engine, coarse_edges, coarse, samples=1 / variance.sum()):
-            walk = MasterEquation.of(engine).occupancy_covariance(engine.fraction(edges))
+            walk = occupancy_covariance(engine, engine.fraction(edges))
             covariance += walk / time
             assumption += (
                 " The bins scatter more than that, so the errors also allow for samples as "

@@ -1,10 +1,10 @@
-"""Refuses trajectories whose digits or units do not suit the engine. More time would not help."""
+"""Refuses tracks whose digits, units or noise do not suit the engine. More time would not help."""
 
 import math
 
 import numpy as np
 
-from compare.data.samples import Trajectories
+from compare.data.samples import Tracks
 from heatengine.engine import Engine
 from heatengine.errors import InputError
 from heatengine.shapes.curve import Array
@@ -12,6 +12,12 @@ from heatengine.shapes.curve import Array
 # Far beyond any step bias or mistaken factor in the noise, which are for the verdict to find.
 _TOO_FAR, _TOO_NEAR = 30, 100
 _FEWEST_STEPS = 100
+_DIVERGED = 1e6
+
+
+def diffusivity(engine: Engine, s: Array) -> Array:
+    """T/γ at these fractions of the length."""
+    return engine.thermal_energy.value(s) / engine.friction_curve.value(s)
 
 
 def diffusivity_range(engine: Engine) -> tuple[float, float]:
@@ -22,27 +28,56 @@ def diffusivity_range(engine: Engine) -> tuple[float, float]:
     return float(np.min(values)), float(np.max(values))
 
 
-def require_inside_walls(data: Trajectories, engine: Engine) -> None:
+def require_matching_domain(data: Tracks, engine: Engine) -> None:
     """Rounding may carry a position a little past a wall."""
-    low, high = float(data.positions.min()), float(data.positions.max())
+    low, high = data.extent
+    far = max(low, high, key=abs)
+    if abs(far) > _DIVERGED * (engine.length + np.median(np.abs(data.at(data.some_rows())))):
+        raise InputError(
+            f"A walker is at {far:.3g}, far beyond all the others. The integrator has probably "
+            "diverged: try a smaller step."
+        )
     if engine.has_walls and max(-engine.fraction(low), engine.fraction(high) - 1) > 0.005:
         raise InputError(
             f"The positions run from {low:.4g} to {high:.4g}, but the walls are at "
             f"{engine.origin:g} and {engine.position(1):g}. Check `origin`, `length` and the "
             "units, and that your integrator reflects a step that crosses a wall."
         )
+    if data.period and not engine.has_walls:
+        periods = data.period / engine.length
+        wraps = data.some_steps().max(initial=0) > data.period / 2
+        if wraps and (periods < 0.5 or abs(periods - round(periods)) > 2e-3):
+            raise InputError(
+                f"The file says that the positions repeat every {data.period:.6g}, which is no "
+                f"whole number of the engine's periods of {engine.length:.6g}. Set `length`."
+            )
 
 
-def _some_steps(data: Trajectories) -> Array:
-    frames = len(data.positions)
-    rows = np.linspace(0, frames - 2, min(frames - 1, 256)).astype(int)
-    before, after = (np.asarray(data.positions[r, :256], dtype=float) for r in (rows, rows + 1))
-    return np.abs(after - before)
+def refuse_copies(data: Tracks, length: float) -> None:
+    """Walkers that share their noise merge, and would pass for independent evidence."""
+    sizes = np.diff(data.starts)
+    if data.size >= 32 and sizes.max() > 1 and not data.some_steps().any():
+        raise InputError(
+            "The positions never change, so these are not Brownian trajectories. "
+            "Were they saved with too few digits?"
+        )
+    frames = max(32, int(np.median(sizes)))
+    starts = data.starts[:-1][sizes >= frames][:1024]
+    sample = data.at(starts + np.linspace(frames // 2, frames - 1, 16).astype(int)[:, None])
+    # Modulo the period, since one walker may have been saved both wrapped and unwrapped.
+    phases = np.exp(2j * np.pi / length * sample)
+    alike = (phases.conj().T @ phases).real > len(sample) * math.cos(2 * math.pi * 1e-4)
+    distinct = int(np.count_nonzero(~np.tril(alike, -1).any(axis=1)))
+    if distinct < starts.size:
+        raise InputError(
+            f"Only {distinct} of the first {starts.size} walkers differ; the others are "
+            "copies. Give every walker its own random numbers, and save each walker once."
+        )
 
 
-def rounding_of(data: Trajectories, length: float, bins: int) -> float:
+def rounding_of(data: Tracks, length: float, bins: int) -> float:
     """The spacing of the grid that the positions were rounded to, or 0 if it is too fine to see."""
-    steps = _some_steps(data)
+    steps = data.some_steps()
     gaps = np.diff(np.unique(np.append(steps, 0)))
     gaps = gaps[gaps > 2e-4 * length]
     if steps.size < _FEWEST_STEPS or not gaps.size:
@@ -60,9 +95,9 @@ def rounding_of(data: Trajectories, length: float, bins: int) -> float:
     return spacing
 
 
-def require_matching_scales(data: Trajectories, engine: Engine, speed: float) -> None:
+def require_matching_scales(data: Tracks, engine: Engine, speed: float) -> None:
     """`speed` is the model's mean speed."""
-    steps, length = _some_steps(data), engine.length
+    steps, length = data.some_steps(), engine.length
     if steps.size < _FEWEST_STEPS or not steps.any():
         return
     thermal = engine.thermal_energy

@@ -6,7 +6,7 @@ in the longest waves. A fault shows in those too, so 1/t is read from the rest.
 
 import numpy as np
 
-from analytic.generator import MasterEquation
+from analytic.occupancy import occupancy_covariance
 from compare.data.fit import ConventionScan
 from heatengine.engine import Engine
 from heatengine.shapes.curve import Array
@@ -28,7 +28,7 @@ def walk_time(engine: Engine, edges: Array, observed: Array, samples: float) -> 
         return None
     expected = expected[seen]
     ratio = observed[seen] / expected - 1
-    walk = MasterEquation.of(engine).occupancy_covariance(engine.fraction(edges))
+    walk = occupancy_covariance(engine, engine.fraction(edges))
     walk = walk[seen][:, seen] / np.outer(expected, expected)
     independent = 1 / (expected * samples)
     # A fault can only raise either estimate, and few faults raise both.

@@ -1,38 +1,90 @@
 """What `check` says of the data, and what it advises."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+
+import numpy as np
 
 from compare.checks import Check
-from compare.data.samples import Histogram, Trajectories
+from compare.data.samples import Histogram, Tracks
 from compare.statistics import Verdict
 
 LABELS = {
     "current": "current",
     "density": "density distance",
     "moves": "squared move",
+    "force": "force factor",
+    "diffusion": "diffusion factor",
+    "load": "load",
     "convention": "convention a",
     "friction_convention": "convention b",
+    "force_shape": "drift shape",
+    "diffusion_shape": "diffusivity shape",
 }
 CONVENTION_CHECKS = {"a": "convention", "b": "friction_convention"}
-_STEP_BIAS = "If it is step bias, it will shrink with a smaller step."
+FITTED_CHECKS = {"force_scale": "force", "diffusion_scale": "diffusion", "load": "load"}
+MOTION_CHECKS = ("moves", *FITTED_CHECKS.values(), "diffusion_shape")
+"""Those that no choice of convention can mend."""
+FITTED_CHECKS |= CONVENTION_CHECKS
+
+_REMEDIES = {
+    "diffusion": "Look at the temperature, and at the 2 in the noise √(2T dt/γ).",
+    "force": "Look at the potential's height, its derivative and the unit of energy.",
+    "friction": (
+        "A wrong unit of time looks the same as a wrong friction: --dt is the time between rows, "
+        "and not the integrator's step."
+    ),
+    "diffusion_shape": "The picture shows where the diffusivity differs.",
+    "force_shape": "The picture shows where the drift differs.",
+    "step": "Halve the step, and the differences should shrink.",
+}
+_OBSTACLES = {
+    "dense": "the tracks are too short for a walker to cross a few hundredths of the length",
+    "sparse": "the frames are too few, or too far apart for a move to depend on its start",
+    "unlike": "no values of them bring the engine near these moves",
+}
 
 
-def describe(data: Trajectories | Histogram, burn_in: float | None) -> str:
+def counted(number: int | np.integer, thing: str) -> str:
+    return f"{number:,} {thing}{'s' * int(number != 1)}"
+
+
+def listed(names: Sequence[str], last: str = "and") -> str:
+    """Up to eight of them."""
+    shown = [*names[:8], f"{len(names) - 8:,} more"] if len(names) > 8 else names
+    return f"{', '.join(shown[:-1])} {last} {shown[-1]}" if len(shown) > 1 else "".join(shown)
+
+
+def describe(data: Tracks | Histogram, burn_in: float | None) -> str:
     if isinstance(data, Histogram):
         return f"a histogram of {data.weights.size} bins"
-    frames, walkers = data.positions.shape
-    dropped = "" if burn_in is None else f", less a burn-in of {burn_in:.3g}"
-    return (
-        f"{walkers:,} walker{'s' * (walkers > 1)}, {frames:,} frame{'s' * (frames > 1)} "
-        f"{data.interval:.4g} apart{dropped}"
-    )
+    sizes = np.diff(data.starts)
+    frames = counted(sizes.max(), "frame")
+    if sizes.min() < sizes.max():
+        frames = f"{data.size:,} rows in tracks of {sizes.min():,} to {frames}"
+    apart = f"{'' if data.clock is None else 'mostly '}{data.interval:.4g} apart"
+    dropped = f", less a burn-in of {burn_in:.3g}" if burn_in else ""
+    return f"{counted(data.walkers, 'walker')}, {frames} {apart}{dropped}"
+
+
+def about_the_fit(
+    obstacle: str | None, memory: tuple[int, float] | None, lag: int
+) -> Iterator[str]:
+    if obstacle:
+        yield f"Force and diffusion are not fitted, since {_OBSTACLES[obstacle]}."
+    if memory:
+        yield (
+            f"The moves are not Markov at {counted(memory[0], 'frame')}, where the diffusion seems "
+            f"{memory[1]:.2f} times the declared, so they are judged at a longer lag: "
+            f"{lag // 2} and {lag} frames, extrapolated. Inertia, a camera's noise and a scheme "
+            "such as Leimkuhler–Matthews do this, and so can a landscape of the wrong shape."
+        )
 
 
 def too_short(duration: float, relaxation: float, needed: float) -> str:
     return (
-        f"The record is too short to judge: it lasts {duration:.3g}, and the relaxation time is "
-        f"{relaxation:.3g}. Run each walker for at least {needed:.3g}."
+        f"The record is too short to judge its current and density: it lasts {duration:.3g}, and "
+        f"the relaxation time is {relaxation:.3g}. Run each walker for at least {needed:.3g}."
     )
 
 
@@ -58,12 +110,17 @@ def shown(checks: dict[str, Check], z: float) -> list[str]:
 def about_the_load(
     load: float, checks: dict[str, Check], unloaded: dict[str, Check], advice: list[str], z: float
 ) -> list[str]:
-    """The advice for an engine whose load was never set, given the same checks at no load."""
+    """The advice for an engine whose load was never set, given current and density at no load."""
     start = f"The load was never set, so the model has the default, {load:g}."
-    off, off_unloaded = set(shown(checks, z)) - {"convention"}, set(shown(unloaded, z))
+    if "load" in checks and (found := checks["load"].estimate):
+        if abs(found.value - load) <= max(z * found.error, abs(found.value)):
+            return advice
+        if abs(found.value) <= z * found.error + abs(load) / 3:
+            return [f"{start} If your run has none, give --load 0.", *advice]
+    off, off_unloaded = set(shown(checks, z)) & unloaded.keys(), set(shown(unloaded, z))
     if not off - off_unloaded:
         # A wrong convention explains a density by itself.
-        explained = "convention" in shown(checks, z) and off <= {"density"}
+        explained = not off or ("convention" in shown(checks, z) and off <= {"density"})
         return advice if explained else [*advice, f"{start} Make sure that your run has it too."]
     cured = " and the ".join(LABELS[name] for name in checks if name in off - off_unloaded)
     note = f"{start} Without a load the {cured} would fit: if your run has none, give --load 0."
@@ -71,38 +128,43 @@ def about_the_load(
     return [note, *advice] if off_unloaded else [note]
 
 
-def advise(checks: dict[str, Check], verdict: Verdict, fits: bool, z: float) -> Iterator[str]:
+def advise(
+    checks: dict[str, Check],
+    deciding: list[str],
+    verdict: Verdict,
+    faults: list[str],
+    fits: bool,
+    z: float,
+) -> Iterator[str]:
     """Where to look for a fault, or what would settle an open verdict.
 
     `fits` is whether the data suit some convention, be it not the declared one.
     """
-    if not fits:
+    yield from (_REMEDIES[fault] for fault in faults if fault in _REMEDIES)
+    if not (fits or faults):
         yield _suspects(checks.get("moves"))
     if verdict == Verdict.DISAGREE:
         return
-    measured = {
-        name: (abs(found.value - check.exact), found.error, check.tolerance)
-        for name, check in checks.items()
-        if (found := check.estimate) and check.tolerance is not None
-    }
+    if spared := [name for name in ("current", "density") if name in checks.keys() - deciding]:
+        yield f"The fit of the moves stands in for the {listed(spared)}, which cannot be settled."
     real = shown(checks, z)
-    if tolerated := [LABELS[name] for name in real if checks[name].verdict == Verdict.AGREE]:
-        yield f"Within tolerance, but more than noise: {', '.join(tolerated)}. {_STEP_BIAS}"
-    for name, (gap, error, tolerance) in measured.items():
-        if checks[name].verdict != Verdict.INCONCLUSIVE or not error * tolerance > 0:
+    for name in deciding:
+        check = checks[name]
+        found, tolerance = check.estimate, check.tolerance
+        if check.verdict != Verdict.INCONCLUSIVE or not (found and found.error and tolerance):
             continue
-        room = abs(tolerance - gap)
-        factor = (z * error / max(room, min(error, tolerance))) ** 2
+        room = abs(tolerance - abs(found.value - check.exact))
+        factor = (z * found.error / max(room, min(found.error, tolerance))) ** 2
         more = (
-            f"{'about' if room > error else 'at least'} "
+            f"{'about' if room > found.error else 'at least'} "
             f"{float(f'{math.ceil(factor):.2g}'):,.0f} times as much simulated time"
         )
         if name in real:
             yield (
                 f"The {LABELS[name]} is off by more than noise, and by about its tolerance. "
-                f"Try a smaller step, or else {more}."
+                f"It would take {more} to settle that."
             )
-        elif name in ("current", "density"):
+        else:
             yield (
                 f"The {name} is too uncertain for its tolerance. It would take {more}, or a wider "
                 "tolerance."

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,7 @@ Index = NDArray[np.intp]
 _ROLES = {
     "time": {"t", "time", "times"},
     "step": {"step", "steps", "timestep", "frame", "iteration"},
-    "walker": {"walker", "id", "particle", "trajectory", "traj", "replica", "run", "path"},
+    "walker": {"walker", "id", "particle", "trajectory", "traj", "replica", "run", "path", "track"},
     "position": {"x", "position", "pos", "distance", "arc-length"},
     "coordinate": {"y", "z", "r", "s", "q", "xi", "phi", "theta", "angle", "coord", "abscissa"},
     "counter": {"", "index", "idx", "unnamed:-0", "row", "no", "no.", "i", "n", "bin", "chunk"},
@@ -27,13 +28,13 @@ _ROLES = {
     "density": {"density", "pdf", "rho", "p"},
     "error": {"error", "err", "sem", "stderr", "sigma"},
 }
-_POSITION = re.compile(r"\s*(x|pos|position)(?![a-z])", re.IGNORECASE)
 _OTHER_QUANTITY = re.compile(
     r"\s*(T|U|E|F|V|v|(?i:energy|potential|force|velocity|temp|temperature|mean|std|var|msd))"
     r"(?![A-Za-z])|.*\br?bias\b"
 )
 
 
+@lru_cache(1 << 16)
 def bare_name(name: str) -> str:
     """A column's name without its unit."""
     return plain_name(re.split(r"[(\[]", name)[0])
@@ -49,7 +50,7 @@ class Columns:
     """A table of numbers. Empty cells and columns of text are NaN.
 
     Attributes:
-        values: Of shape (rows, columns).
+        values: Of shape (rows, columns). Paths may also be (frames, walkers, axes).
         names: One for each column, or none at all.
         lines: The line that each row came from, if from a text file.
         comments: The comment lines above the data.
@@ -59,6 +60,9 @@ class Columns:
         is_binned: Whether the period is that of bins, which need not close into a ring.
         first_edge: Where the first bin starts, if the file gives the edges.
         auxiliary: The columns that the format says are not the quantity of interest.
+        variables: Whether the format says that the columns are different quantities of one system.
+        times: For (frames, walkers, axes), the time of each frame if the file gives it.
+        unit: For those, the unit of length that the format lays down.
         notes: What was made of the file that its user may not expect.
     """
 
@@ -72,13 +76,24 @@ class Columns:
     is_binned: bool = False
     first_edge: float | None = None
     auxiliary: Sequence[int] = ()
+    variables: bool = False
+    times: Array | None = None
+    unit: str | None = None
     notes: tuple[str, ...] = ()
 
     @classmethod
-    def of(cls, values: NDArray[Any], names: Sequence[str] = (), what: str = "The data") -> Columns:
-        """The table in an array, which is not copied."""
+    def of(
+        cls,
+        values: NDArray[Any],
+        names: Sequence[str] = (),
+        what: str = "The data",
+        paths: bool = False,
+    ) -> Columns:
+        """The table in an array, which is not copied. `paths` may have a third dimension."""
         if values.dtype.kind not in "iuf":
             raise InputError(f"{what} are of type {values.dtype}, but must be real numbers.")
+        if paths and values.ndim == 3 and values.shape[2] > 1:
+            return cls(values)
         if not values.size or not (values.ndim in (1, 2) or values.shape[2:] == (1,)):
             raise InputError(
                 f"{what} have the shape {values.shape}, but need rows and columns, such as "
@@ -99,11 +114,13 @@ class Columns:
         return [i for i, cell in self.text.items() if re.match(r"[-+]?[\d.,]+\s*[^-\d/:.]", cell)]
 
     def only(self, columns: list[int]) -> Columns:
-        """The table of these columns, with their names and lines."""
+        """The table of these columns, with their names, lines and periods."""
         together = columns == list(range(columns[0], columns[-1] + 1))  # a slice spares a copy
         values = self.values[:, slice(columns[0], columns[-1] + 1) if together else columns]
         names = [self.names[i] for i in columns] if self.names else []
-        return Columns(values, names if any(names) else (), self.lines)
+        periods = {new: self.periods[old] for new, old in enumerate(columns) if old in self.periods}
+        names = names if any(names) else []
+        return Columns(values, names, self.lines, periods=periods, variables=self.variables)
 
     def is_named(self, index: int, role: str) -> bool:
         """Whether the whole of this column's name, less its unit, has that role."""
@@ -152,24 +169,3 @@ class Columns:
         """Whether both its name and its numbers say that the column only numbers the rows."""
         named = any(self.names) and self.is_named(index, "counter")
         return named and counts_rows(self.values[:, index])
-
-    def walker_columns(self, among: list[int]) -> list[int]:
-        """Those of these columns that are walkers: the velocity or the energy is not another."""
-        if not self.names:
-            return among
-        named = self.find("position") is not None
-        for is_walker in (
-            lambda name: not _OTHER_QUANTITY.match(name),
-            lambda name: named and _POSITION.match(name),
-            lambda name: "unwrap" in name.lower(),
-        ):
-            among = [i for i in among if is_walker(self.names[i])] or among
-        return among
-
-    def positions(self, among: list[int]) -> tuple[NDArray[Any], tuple[str, ...]]:
-        """The values of the `walker_columns`, and a note on the others."""
-        kept = self.walker_columns(among)
-        unused = [self.names[i] for i in sorted(set(among) - set(kept))]
-        listed = ", ".join(unused[:8]) + f" and {len(unused) - 8:,} more" * (len(unused) > 8)
-        notes = (f"Not taken for positions: {listed}.",) if unused else ()
-        return self.only(kept).values, notes

@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 # Spreadsheet error values such as #N/A are cells, not comments.
 _HASH = r"#(?!N/A|NV\b|[A-Z]+(/0)?[!?])"
@@ -32,6 +33,7 @@ def has_content(line: str) -> bool:
     return not (_BLANK.match(line) or _COMMENT.match(line))
 
 
+@lru_cache(1 << 16)  # detection looks at each cell several times
 def number(cell: str) -> float | None:
     """The number in a cell, with a decimal point or comma and any kind of exponent."""
     found = _NUMBER.fullmatch(cell)

@@ -20,13 +20,15 @@ def read_columns(
     max_rows: int = MAX_ROWS,
     max_bytes: int = MAX_BYTES,
     words: Sequence[str] = (),
+    paths: bool = False,
 ) -> Columns:
     """The numbers in a file, or an InputError that names the line which prevents reading them.
 
-    `words` are names expected in it, which settle its encoding if that is in doubt.
+    `words` are names expected in it, which settle its encoding if that is in doubt. `paths` says
+    that trajectories are wanted, and not a profile.
     """
     with open_binary(Path(path), max_bytes) as file:
-        source = Source(Path(path), file, max_rows, words)
+        source = Source(Path(path), file, max_rows, words, paths)
         for module in iter_modules(formats.__path__, f"{formats.__name__}."):
             if (reader := import_module(module.name)).recognises(source):
                 return reader.read(source)

@@ -9,7 +9,7 @@ from dataclasses import replace
 from functools import cached_property
 from itertools import chain
 from pathlib import Path
-from typing import BinaryIO, TextIO
+from typing import Any, BinaryIO, TextIO
 
 import numpy as np
 
@@ -29,8 +29,11 @@ _MAX_LINE = 1 << 24
 class Source:
     """An open file, with its first bytes in `start` and, if it is text, decoded in `opening`."""
 
-    def __init__(self, path: Path, file: BinaryIO, max_rows: int, words: Sequence[str]) -> None:
+    def __init__(
+        self, path: Path, file: BinaryIO, max_rows: int, words: Sequence[str], paths: bool
+    ) -> None:
         self.path, self.file, self.max_rows, self.words = path, file, max_rows, words
+        self.wants_paths = paths
         self.start, self.opening = file.read(SAMPLE_BYTES), ""
         file.seek(0)
         with suppress(InputError):
@@ -47,6 +50,14 @@ def not_one_dimensional(source: Source, dimensions: int) -> InputError:
         f"{source.path} holds a {dimensions}-D surface, but an engine has one coordinate. "
         "Project the surface onto that coordinate, or cut it along it, and save the profile."
     )
+
+
+def require_paths(source: Source, what: str) -> None:
+    if not source.wants_paths:
+        raise InputError(
+            f"{source.path} is {what}, which holds trajectories. Give it to `check` with --data. "
+            "A landscape needs a table of values along x."
+        )
 
 
 def read_text(source: Source, skip: re.Pattern[str] | None = None) -> Columns:
@@ -147,7 +158,7 @@ def _parse_chunk(chunk: list[str], first: int, form: Dialect, path: Path) -> tup
 
 
 def _parse_clean(chunk: list[str], form: Dialect) -> Array | None:
-    """The fast path, for lines that are nothing but numbers."""
+    """The fast path, for lines that have a plain number wherever one belongs."""
     if form.comma_cells:
         text = "\n".join(chunk)
         if "." in text or form.delimiter == ",":
@@ -155,7 +166,12 @@ def _parse_clean(chunk: list[str], form: Dialect) -> Array | None:
         chunk = text.replace(",", ".").split("\n")
     with suppress(ValueError), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # loadtxt warns of a chunk that is all blank.
-        block = np.loadtxt(chunk, delimiter=form.delimiter, comments=None, ndmin=2)
+        words: Any = {column: lambda _: np.nan for column in form.text}
+        if words and not all(map(dialect.has_content, chunk)):
+            return None
+        block = np.loadtxt(
+            chunk, delimiter=form.delimiter, comments=None, converters=words or None, ndmin=2
+        )
         if block.shape == (len(chunk), form.width):
             return block
     return None

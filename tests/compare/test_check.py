@@ -8,8 +8,6 @@ import pandas as pd
 import pytest
 
 import thermoratchet as tr
-from analytic.generator import MasterEquation
-from compare.data.judging import expected_squared_move
 from compare.data.reading import read_data
 from heatengine.errors import InputError
 
@@ -63,13 +61,16 @@ def test_recovers_the_convention_and_rejects_the_others(a):
         assert result.diagnosis.endswith(f": {CONVENTIONS[a]}.")
 
 
-def test_error_of_a_matches_its_scatter_and_independent_samples_would_not():
+def test_the_errors_match_the_scatter_and_independent_samples_would_not():
     parts = np.split(integrate(1.0), 32, axis=1)
-    fits = [tr.check(engine(), part, dt=INTERVAL).best_a for part in parts]
+    results = [tr.check(engine(), part, dt=INTERVAL) for part in parts]
+    fits = [result.best_a for result in results]
     counts = [np.histogram(part[200:] % 1, 20, (0, 1)) for part in parts]
     naive = [tr.check(engine(), each, samples=each[0].sum()).best_a for each in counts]
     bound = 3 / np.sqrt(2 * 31)
     assert abs(scatter_over_error(fits) - 1) < bound
+    for name in "force_scale", "diffusion_scale", "load":
+        assert abs(scatter_over_error([result.fit[name] for result in results]) - 1) < bound
     assert scatter_over_error(naive) > 1 + bound
 
 
@@ -103,19 +104,6 @@ def test_the_strength_of_the_noise_is_judged_where_nothing_else_shows_it(noise, 
     assert result.checks["current"].verdict == result.checks["density"].verdict == "agree"
     assert result.verdict == verdict
     assert ("the 2 in the noise" in " ".join(result.notes)) == (verdict == "disagree")
-
-
-@pytest.mark.parametrize("lag", [1e-5, 3e-3, 0.05, 1e9])
-def test_the_expected_move_of_a_free_particle(lag):
-    expected = expected_squared_move(tr.Engine(potential=0, temperature=1.5, load=-8.0), lag)
-    exact = (1 - np.cos(2 * np.pi * 8 * lag) * np.exp(-4 * np.pi**2 * 1.5 * lag)) / (2 * np.pi**2)
-    assert abs(expected.value - exact) < min(expected.error, 1e-3 * exact)
-
-
-def test_a_well_narrower_than_the_models_cells_is_inside_its_error():
-    well = tr.Engine(tr.formula("1e5*(1 - cos(2*pi*(x - 0.3025)))"), temperature=1, load=0)
-    expected = expected_squared_move(well, lag=1)
-    assert abs(expected.value - 2 / (4 * np.pi**2 * 1e5)) < expected.error
 
 
 def test_rounded_positions_do_not_shift_the_fit():
@@ -153,8 +141,8 @@ def test_sparse_frames_give_a_current_only_when_unwrapped():
     assert tr.check(engine(), sparse % 4, dt=10 * INTERVAL).verdict == "agree"
     for wrapped in sparse % 1, np.fmod(sparse, 1):
         result = tr.check(engine(), wrapped, dt=10 * INTERVAL)
-        assert result.verdict == "inconclusive"
-        assert result.checks["density"].verdict == "agree"
+        assert result.checks["current"].verdict == "inconclusive"
+        assert result.verdict == result.checks["load"].verdict == "agree"
         assert "too sparse to count turns" in " ".join(result.notes)
 
 
@@ -180,8 +168,6 @@ def test_uniform_temperature_cannot_tell():
     result = tr.check(flat, steps.cumsum(axis=0), dt=0.01)
     assert (result.verdict, result.best_a) == ("agree", None)
     assert "cannot tell" in result.diagnosis
-    relaxation = MasterEquation.of(flat).relaxation_time()
-    assert relaxation == pytest.approx(1 / (2 * np.pi) ** 2, rel=1e-3)
 
 
 def test_units_do_not_matter():
@@ -292,21 +278,15 @@ def spoiled(row, value):
     [
         (lambda: integrate(1.0), {}, "--dt"),
         (lambda: integrate(1.0), {"dt": -1}, "dt is -1"),
-        (lambda: integrate(1.0).T, {"dt": INTERVAL}, "transpose"),
-        (lambda: integrate(1.0).T % 1, {"dt": INTERVAL}, "transpose"),
         (lambda: integrate(1.0)[:, [0, 0, 1]], {"dt": INTERVAL}, "copies"),
         (lambda: integrate(1.0)[:, [0] * 100], {"dt": INTERVAL}, "copies"),
         (lambda: integrate(1.0)[:, [0, 0]] % [1, 7], {"dt": INTERVAL}, "copies"),
         (lambda: (20 * integrate(1.0)).round() / 20, {"dt": INTERVAL}, "rounded to steps of 0.05"),
         (lambda: pd.DataFrame(integrate(1.0)).reset_index(), {}, "may count steps"),
         (lambda: spoiled(7, np.inf), {"dt": INTERVAL}, "Walker 3 is at inf in frame 8"),
-        (lambda: np.zeros((100, 3, 2)), {"dt": INTERVAL}, "shape"),
+        (lambda: np.zeros((100, 5, 4)), {"dt": INTERVAL}, "shape"),
         (lambda: np.broadcast_to(0.0, (10**6, 200)), {"dt": INTERVAL}, "limit is 100,000,000"),
-        (
-            lambda: (np.delete(np.arange(10.0), 4), np.ones(9)),
-            {},
-            "Row 5: the time goes from 3 to 5",
-        ),
+        (lambda: (np.arange(20) // 2, np.arange(20) % 7), {}, "Row 2: .* more digits"),
         (lambda: (np.arange(9) / 10, np.ones(9)), {"dt": 1e-4}, "not the integrator's step"),
         (lambda: (np.ones(10), np.linspace(0, 2, 11)), {}, "one period"),
     ],
@@ -335,10 +315,12 @@ def test_a_burn_in_must_be_a_number():
         tr.check(tr.Engine(), np.zeros((4, 4)), dt=0.1, burn_in="1 s")
 
 
-def test_an_empty_cell_of_a_walker_is_refused_by_its_line(tmp_path):
+def test_an_empty_cell_of_a_walker_is_a_gap(tmp_path):
     (tmp_path / "x.csv").write_text("t,x1,x2\n0,0.1,0.2\n0.1,0.3,\n0.2,0.1,0.5\n0.3,0.2,0.1\n")
-    with pytest.raises(InputError, match="Line 3: column 3 is nan or empty"):
-        read_data(tmp_path / "x.csv", engine())
+    data = read_data(tmp_path / "x.csv", engine())
+    assert data.positions.tolist() == [0.1, 0.3, 0.1, 0.2, 0.2, 0.5, 0.1]
+    assert np.diff(data.clock[4:]) == pytest.approx([2, 1])
+    assert data.notes == ("Left out as nan or empty: 1 position.",)
 
 
 @pytest.mark.parametrize("frames", [400, 4000])
@@ -356,7 +338,7 @@ def test_an_unloaded_run_is_told_of_the_default_load_and_not_of_its_step(frames)
 def test_the_default_load_is_not_blamed_for_weak_noise():
     steps = np.random.default_rng(4).normal(-0.25 * 0.004, np.sqrt(0.004), (1000, 400))
     notes = " ".join(tr.check(tr.Engine(0, 1), steps.cumsum(axis=0), dt=0.004).notes)
-    assert "the 2 in the noise" in notes and "never set" in notes and "--load 0" not in notes
+    assert "the 2 in the noise" in notes and "load" not in notes
 
 
 def test_a_bias_and_a_lost_walker_are_left_out_and_named(tmp_path):

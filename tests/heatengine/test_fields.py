@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 import heatengine
-from analytic.generator import MasterEquation
+from analytic.kinetics.generator import Cells
 from compare.data.judging import check
 from heatengine.checks import finite
 from heatengine.engine import Engine
@@ -33,7 +33,9 @@ class Heavy(Engine):
     inertia: float = Field(0.0, finite)
 
 
-@pytest.mark.parametrize("use", [MasterEquation.of, lambda e: check(e, np.eye(9), dt=1)])
+@pytest.mark.parametrize(
+    "use", [lambda e: Cells(e, np.linspace(0, 1, 9)), lambda e: check(e, np.eye(9), dt=1)]
+)
 def test_a_field_that_is_merely_declared_is_refused(use):
     Heavy().require_support("this solver", FIELDS)
     with pytest.raises(InputError, match=r"inertia is 2.0, but .* does not support"):

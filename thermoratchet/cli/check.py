@@ -15,7 +15,8 @@ def check(
     flags: EngineFlags,
     out: FolderOutput,
     data: Annotated[
-        Path, Option(metavar="FILE", help="Trajectories or a histogram: a text table or a .npy.")
+        Path,
+        Option(metavar="FILE", help="Trajectories or a histogram: a table, .npy, dump or DCD."),
     ],
     dt: Annotated[
         float | None,
@@ -30,6 +31,16 @@ def check(
     convention_tolerance: Annotated[
         float, Option(metavar="A", help="Difference allowed between the fitted and declared a.")
     ] = defaults.CHECK_CONVENTION_TOLERANCE,
+    force_tolerance: Annotated[
+        float, Option(metavar="SHARE", help="Relative difference allowed in the fitted force.")
+    ] = defaults.CHECK_FORCE_TOLERANCE,
+    diffusion_tolerance: Annotated[
+        float, Option(metavar="SHARE", help="Relative difference allowed in the diffusivity.")
+    ] = defaults.CHECK_DIFFUSION_TOLERANCE,
+    load_tolerance: Annotated[
+        float | None,
+        Option(metavar="F", help="Difference allowed in the fitted load. Default: 0.15 kT/L."),
+    ] = None,
     burn_in: Annotated[
         float | None,
         Option(metavar="SPAN", help="Time discarded at the start. Default: 10 relaxation times."),
@@ -42,12 +53,17 @@ def check(
         str | None,
         Option(metavar="NAME", help="wide, long, positions or histogram. Default: detected."),
     ] = None,
+    column: Annotated[
+        str | None,
+        Option(metavar="NAME", help="The coordinate: a name, a number from 1, or x, y or z."),
+    ] = None,
 ) -> None:
-    """Judge your own simulation, and find its convention.
+    """Judge your own simulation, and name its fault.
 
-    Takes a time column with one column per walker, long form (walker, time, x), an array of shape
-    (times, walkers) with --dt, or a histogram. The verdict is agree (exit status 0), disagree (1)
-    or inconclusive (3).
+    Fits force, diffusion, load and convention to the moves, and compares current and density. Takes
+    a column per walker, long form (walker, time, x), an array with --dt, the output of LAMMPS,
+    PLUMED, Colvars, TrackMate or trackpy, or a histogram. The verdict is agree (exit status 0),
+    disagree (1) or inconclusive (3).
 
     Example: thermoratchet check engine.toml --data walkers.npy --dt 0.01
     """
@@ -62,10 +78,14 @@ def check(
             tolerance=tolerance,
             density_tolerance=density_tolerance,
             convention_tolerance=convention_tolerance,
+            force_tolerance=force_tolerance,
+            diffusion_tolerance=diffusion_tolerance,
+            load_tolerance=load_tolerance,
             burn_in=burn_in,
             bins=bins,
             samples=samples,
             layout=layout,
+            column=column,
             progress=progress,
         )
     out.deliver(result)

@@ -1,4 +1,4 @@
-"""NumPy's .npy: a plain array of shape (rows, columns), or a structured one."""
+"""NumPy's .npy: a plain array of shape (rows, columns), a structured one, or paths with axes."""
 
 import numpy as np
 
@@ -21,4 +21,4 @@ def read(source: Source) -> Columns:
     names = array.dtype.names or ()
     if names and array.ndim == 1:
         array = np.column_stack([array[name] for name in names])
-    return Columns.of(array, names, what=f"The data in {path}")
+    return Columns.of(array, names, f"The data in {path}", source.wants_paths)

@@ -23,8 +23,11 @@ def read(source: Source) -> Columns:
     if len(axes) > 1:
         raise not_one_dimensional(source, len(axes))
     periodic = [name for name in names if stated.get(f"periodic_{name}", "").lower() == "true"]
+    if not axes:  # a COLVAR gives the ends of those variables alone that are periodic
+        periodic = [name for name in names if {f"min_{name}", f"max_{name}"} <= stated.keys()]
     periods = {names.index(name): _period(name, stated, source) for name in periodic}
-    return replace(table, names=names, periods=periods, axis=names.index(axes[0]) if axes else None)
+    axis = names.index(axes[0]) if axes else None
+    return replace(table, names=names, periods=periods, axis=axis, variables=True)
 
 
 def _period(name: str, stated: dict[str, str], source: Source) -> float:
