@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from analytic.occupancy import occupancy_covariance
+from analytic.kinetics.occupancy import occupancy_covariance
 from compare.data.averages import GROUPS, Averages
 from compare.data.samples import Histogram
 from compare.data.scatter import MEDIAN_SIZE, walk_time

@@ -6,7 +6,7 @@ in the longest waves. A fault shows in those too, so 1/t is read from the rest.
 
 import numpy as np
 
-from analytic.occupancy import occupancy_covariance
+from analytic.kinetics.occupancy import occupancy_covariance
 from compare.data.fit import ConventionScan
 from heatengine.engine import Engine
 from heatengine.shapes.curve import Array

@@ -7,7 +7,7 @@ from itertools import combinations
 
 import numpy as np
 
-from analytic.occupancy import occupancy_variance
+from analytic.kinetics.occupancy import occupancy_covariance
 from analytic.overdamped.stationary import Solution, solve
 from compare.studies.places import Place, place_of
 from heatengine.engine import Engine
@@ -76,7 +76,8 @@ def _by_occupancy(one: Solution, other: Solution) -> Measurement:
     start, stop = int(excess.argmin()), int(excess.argmax()) or _BINS
     inside = (np.arange(_BINS) - start) % _BINS < (stop - start) % _BINS
     expected = (float(one.density.probability @ inside), float(other.density.probability @ inside))
-    variances = [occupancy_variance(side, inside) for side in (one, other)]
+    region = np.array([start, start + inside.sum()]) / _BINS
+    variances = [abs(occupancy_covariance(s.engine, region, _BINS).item()) for s in (one, other)]
     return Measurement(
         (place_of(one.engine), place_of(other.engine)),
         "occupancy",

@@ -3,14 +3,14 @@
 import numpy as np
 import pytest
 
-from analytic.occupancy import occupancy_variance
-from analytic.overdamped.stationary import solve
+from analytic.kinetics.occupancy import occupancy_covariance
 from heatengine.engine import Engine
 from heatengine.shapes import potentials
 from heatengine.shapes.custom import formula
 
-BINS = 2000
-FIRST_HALF = np.arange(BINS) < BINS / 2
+
+def first_half(engine):
+    return occupancy_covariance(engine, np.array([0, 0.5]), cells=2000).item()
 
 
 @pytest.mark.parametrize("load", [0, 5, -50])
@@ -19,14 +19,14 @@ def test_a_free_particle_matches_its_fourier_series(load):
     odd = np.arange(1, 20_001, 2)
     diffusion, speed, wave = 1.5 / 3, load / 3, np.pi * odd
     series = np.sum(4 / (np.pi * odd) ** 2 * diffusion / ((diffusion * wave) ** 2 + speed**2))
-    variance = occupancy_variance(solve(engine, BINS), FIRST_HALF)
+    variance = first_half(engine)
     assert variance == pytest.approx(series, rel=1e-3)
 
 
 def test_a_deep_well_is_not_lost_in_rounding():
     # In the well U = F|x| at unit temperature, the variance for one side is 1/(2F²).
-    well = solve(Engine(potentials.triangular(100), 1.0, load=0), BINS)
-    assert occupancy_variance(well, FIRST_HALF) == pytest.approx(0.5 / 200**2, rel=1e-2)
+    well = Engine(potentials.triangular(100), 1.0, load=0)
+    assert first_half(well) == pytest.approx(0.5 / 200**2, rel=1e-2)
 
 
 @pytest.mark.parametrize("barrier", [20, 60, 200])
@@ -35,5 +35,5 @@ def test_two_deep_wells_fluctuate_as_a_telegraph_signal(barrier, boundary, passe
     wells = formula(f"{barrier / 2}*cos(4*pi*x)")
     # The rate k over each pass is 1/(∫e^U dx ∫e^−U dx), and σ² = 1/(4k).
     rate = passes / (np.i0(barrier / 2) / 2) ** 2
-    state = solve(Engine(wells, 1.0, load=0, boundary=boundary), BINS)
-    assert occupancy_variance(state, FIRST_HALF) == pytest.approx(1 / (4 * rate), rel=1e-2)
+    engine = Engine(wells, 1.0, load=0, boundary=boundary)
+    assert first_half(engine) == pytest.approx(1 / (4 * rate), rel=1e-2)
