@@ -11,7 +11,7 @@ from sde.coefficients import Coefficients
 from sde.control_variate import ControlVariate, ScaleDensity
 from sde.methods.baoab import InertialCoefficients
 from sde.sampling.direct.ensemble import Ensemble
-from sde.sampling.inertial.ensemble import CELL_CENTRES, InertialEnsemble, PhaseSpaceControl
+from sde.sampling.inertial.ensemble import InertialEnsemble, PhaseSpaceControl
 
 
 def scale_density(engine: Engine) -> ScaleDensity:
@@ -33,7 +33,8 @@ def ensemble_maker(
     control = heated = None
     try:
         # Theory only says where heat counts as taken in. How much is for the walkers to find.
-        heated = solve(engine).heat_sign(coefficients.folded(CELL_CENTRES))
+        middles = (coefficients.fractions[1:] + coefficients.fractions[:-1]) / 2
+        heated = solve(engine).heat_sign(coefficients.folded(middles))
     except InputError as refusal:
         if weighted:
             raise InputError(f"The control variate needs the exact solution. {refusal}") from None

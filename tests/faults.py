@@ -62,8 +62,6 @@ def _spoilt_walk(width=1.0, mean=0.0, mirror=1.0, bridge=1.0):
 
 
 def _in_noise(width=1.0, mean=0.0, mirror=1.0):
-    stepper = direct_kernel.stepper
-
     def spoilt_advance(advance, blocks, until, *arguments):
         """Take one step at a time, and spoil the noise that waits for each."""
         for step in range(int(blocks["step"][0]), until):
@@ -72,8 +70,10 @@ def _in_noise(width=1.0, mean=0.0, mirror=1.0):
             advance(blocks, step + 1, *arguments)
 
     return _all(
-        patch.object(direct_kernel, "stepper", lambda *k: partial(spoilt_advance, stepper(*k))),
-        patch.object(inertial_kernel, "advance", partial(spoilt_advance, inertial_kernel.advance)),
+        *(
+            patch.object(k, "stepper", lambda *on, f=k.stepper: partial(spoilt_advance, f(*on)))
+            for k in (direct_kernel, inertial_kernel)
+        ),
         patch.object(window_kernel, "walk", _spoilt_walk(width, mean, mirror)),
     )
 

@@ -196,6 +196,29 @@ def marks(_typing: Any, flags: Any) -> Any:
 
 
 @intrinsic
+def pick(_typing: Any, table: Any, indices: Any, start: Any) -> Any:
+    """table[indices[start : start + WIDTH]] for a table of float32, unchecked."""
+
+    def lower(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        found = context.get_value_type(FLOATS)(None)
+        for lane in range(WIDTH):
+            entry = _entry(context, builder, (table, indices), values, lane, ir.FloatType())
+            found = builder.insert_element(found, entry, _INDEX(lane))
+        return found
+
+    return FLOATS(table, indices, types.intp), lower
+
+
+def _entry(context: Any, builder: Any, kinds: Any, values: Any, lane: int, target: Any) -> Any:
+    """table[indices[start + lane]], from the types of the first two and the values of all three."""
+    table, indices, start = values
+    place = builder.add(start, start.type(lane))
+    index = builder.load(_address(context, builder, kinds[1], indices, place, _INDEX))
+    address = _address(context, builder, kinds[0], table, builder.zext(index, start.type), target)
+    return builder.load(address, align=4)
+
+
+@intrinsic
 def look_up(_typing: Any, table: Any, indices: Any, start: Any) -> Any:
     """The four float32 fields of table[indices[start : start + WIDTH]], unchecked.
 
@@ -203,16 +226,11 @@ def look_up(_typing: Any, table: Any, indices: Any, start: Any) -> Any:
     """
 
     def lower(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        def row(lane: int) -> Any:
-            place = builder.add(values[2], values[2].type(lane))
-            index = builder.load(_address(context, builder, indices, values[1], place, _INDEX))
-            index = builder.zext(index, values[2].type)
-            four = ir.VectorType(ir.FloatType(), 4)
-            return builder.load(_address(context, builder, table, values[0], index, four), align=4)
+        four = ir.VectorType(ir.FloatType(), 4)
 
         def joined(lanes: range) -> Any:
             if len(lanes) == 1:
-                return row(lanes[0])
+                return _entry(context, builder, (table, indices), values, lanes[0], four)
             half = len(lanes) // 2
             halves = joined(lanes[:half]), joined(lanes[half:])
             return _shuffle(builder, *halves, list(range(4 * len(lanes))))

@@ -16,7 +16,7 @@ from sde.coefficients import SMALLEST_MOVE, Coefficients, Mesh, StepLimits, doub
 from sde.methods.plain import Plain
 from sde.methods.scheme import Scheme
 
-CELLS = 2**14
+MOST_CELLS = 2**14
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -41,13 +41,27 @@ class InertialCoefficients(Coefficients):
             inertia=4 * self.inertia,
         )
 
+    def in_cells(self, count: int) -> tuple[Array, Array, Array]:
+        """The mean acceleration, damping rate and thermal speed in each of so many equal cells."""
+        integrals = self.acceleration_integral, self.damping_integral, self.heating_integral
+        push, rate, heating = (self._means(integral, count) for integral in integrals)
+        return push, rate, np.sqrt(heating / rate)
+
+    def shares_in_cells(self, counted: Array, count: int) -> tuple[Array, Array]:
+        """The share of each cell's heating, and of its damping, from the intervals `counted`."""
+        heating, damping = (
+            self._means(running(counted * np.diff(whole)), count) / self._means(whole, count)
+            for whole in (self.heating_integral, self.damping_integral)
+        )
+        return heating, damping
+
+    def _means(self, integral: Array, count: int) -> Array:
+        return np.diff(np.interp(np.linspace(0, 1, count + 1), self.places, integral)) * count
+
     @cached_property
     def cells(self) -> tuple[Array, Array, Array]:
-        """The mean acceleration, damping rate and thermal speed in each of the kernel's cells."""
-        integrals = self.acceleration_integral, self.damping_integral, self.heating_integral
-        edges = np.linspace(0, 1, CELLS + 1)
-        push, rate, heating = (np.diff(np.interp(edges, self.places, f)) * CELLS for f in integrals)
-        return push, rate, np.sqrt(heating / rate)
+        """`in_cells`, at the most that the kernel uses."""
+        return self.in_cells(MOST_CELLS)
 
     def ceilings(self, limits: StepLimits) -> dict[str, float]:
         push, rate, thermal = self.cells

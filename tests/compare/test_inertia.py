@@ -23,7 +23,7 @@ def only_case(engine, **options):
 def test_the_step_matches_its_twin():
     mass, dt = 0.01, 2e-3
     options = {"walkers": 4096, "bins": 4, "window": 1, "seed": 1, "threads": 1, "control": None}
-    ensemble = InertialEnsemble(coefficients_of(LIGHT), dt=dt, heated=np.ones(2**14), **options)
+    ensemble = InertialEnsemble(coefficients_of(LIGHT), dt=dt, heated=1, **options)
     unit = np.sqrt(2 / mass)
     x, v, normal = (ensemble.field(name) for name in ("position", "velocity", "normal"))
     v = v * unit + dt / mass * np.where(x < 0.5, -4.25, 3.75)
@@ -63,8 +63,9 @@ def test_one_temperature_gives_boltzmanns_density_whatever_the_friction():
         tr.Engine(temperature="linear", mass=0.001),
         tr.Engine(temperature="sinusoidal", mass=8e-4, length=2, friction=0.1),
         LIGHT.replace(boundary="walls"),
+        tr.Engine(temperature=tr.piecewise(switch=0.4003), mass=0.003),
     ],
-    ids=["piecewise", "friction", "light", "smooth", "walls"],
+    ids=["piecewise", "friction", "light", "smooth", "walls", "jump inside a cell"],
 )
 def test_engines_with_a_mass_agree(engine):
     result = tr.validate(engine, tolerance=0.02, seed=1, max_seconds=600)

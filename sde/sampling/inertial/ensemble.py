@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -11,14 +12,15 @@ from numpy.typing import NDArray
 
 from heatengine.shapes.curve import Array
 from sde.control_variate import step_averages
-from sde.methods.baoab import CELLS, InertialCoefficients
+from sde.methods.baoab import MOST_CELLS, InertialCoefficients
 from sde.sampling.blocks import aligned_zeros
 from sde.sampling.direct.ensemble import Ensemble
 from sde.sampling.direct.layout import Zones
-from sde.sampling.direct.tables import Tables, bin_tables
-from sde.sampling.inertial.layout import CONTROL, FASTEST, PLACES, ROW, SPEEDS
+from sde.sampling.direct.tables import FEWEST_CELLS, Tables, bin_tables
+from sde.sampling.inertial.layout import BATH, CONTROL, FASTEST, PLACES, SPEEDS
 
-CELL_CENTRES = (np.arange(CELLS) + 0.5) / CELLS
+_CELLS_IN_A_FLIGHT = 8
+"""In the way that a cold walker flies in one step. So the table's error shrinks along with dt."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +66,7 @@ class InertialEnsemble(Ensemble):
         control: PhaseSpaceControl | None,
         **options: Any,
     ) -> None:
-        """`heated` is 1 in the cells whose heat counts as taken in, and 0 in the others."""
+        """`heated` is 1 in the intervals of the mesh whose heat counts as taken in, or else 0."""
         self._heated = heated
         self._control = control.between_walls() if control and coefficients.walls else control
         self._speed = float(coefficients.cells[2].max())
@@ -77,17 +79,24 @@ class InertialEnsemble(Ensemble):
     def _prepare(self, bins: int) -> None:
         from sde.sampling.inertial import kernel
 
-        push, rate, thermal = (np.append(cells, cells[-1]) for cells in self.coefficients.cells)
-        rows = aligned_zeros(CELLS + 1, ROW)
-        rows["push"], rows["loss"] = push * self.dt / self._speed, -np.expm1(-rate * self.dt)
-        rows["spread"] = np.sqrt(-np.expm1(-2 * rate * self.dt)) * thermal / self._speed
+        coefficients, dt = self.coefficients, self.dt
+        needed = _CELLS_IN_A_FLIGHT / (coefficients.cells[2].min() * dt)
+        count = min(max(2 ** math.ceil(math.log2(needed)), FEWEST_CELLS), MOST_CELLS)
+        rows = np.minimum(np.arange(count + 1), count - 1)
+        push, rate, thermal = (cells[rows] for cells in coefficients.in_cells(count))
+        self._pushes, self._thermal = (push * dt / self._speed).astype("f4"), thermal / self._speed
+        baths, renewed = aligned_zeros(count + 1, BATH), -np.expm1(-2 * rate * dt)
+        baths["loss"], baths["spread"] = -np.expm1(-rate * dt), np.sqrt(renewed) * self._thermal
         if self._heated is not None:
-            rows["heated"] = np.append(self._heated, self._heated[-1]) / 2
-        controls = self._controls(rows["spread"])
-        self.tables = Tables(
-            rows, controls, Zones(), 0, False, *bin_tables(self.coefficients, bins, CELLS)
-        )
-        self._advance, self._lookups = kernel.advance, (rows, controls, self._speed * self.dt / 2)
+            heating, damping = coefficients.shares_in_cells(self._heated, count)
+            baths["gain"] = renewed / 2 * heating[rows] * self._thermal**2
+            baths["drag"] = renewed / 2 * damping[rows]
+        controls = self._controls(baths["spread"])
+        bins_of_cells = bin_tables(coefficients, bins, count)
+        self.tables = Tables(baths, controls, Zones(), 0, False, *bins_of_cells)
+        uniform = np.allclose(baths.view("f4").reshape(-1, 4), baths[:1].view("f4"), 2e-7, 0)
+        self._advance = kernel.stepper(self.weighted, uniform)
+        self._lookups = self._pushes, baths, controls, self._speed * dt / 2
 
     def _controls(self, spreads: Array) -> NDArray[Any]:
         """The slopes of u and h in velocity, each averaged over the O step."""
@@ -96,7 +105,8 @@ class InertialEnsemble(Ensemble):
             return controls
         places = np.minimum(np.arange(PLACES + 1) + 0.5, PLACES)[:, None] / PLACES
         speeds = ((np.arange(SPEEDS) + 0.5) * 2 / SPEEDS - 1) * FASTEST
-        spread, half = spreads[(places * CELLS).astype(int)].astype(float), FASTEST / SPEEDS
+        spread = spreads[(places * (spreads.size - 1)).astype(int)].astype(float)
+        half = FASTEST / SPEEDS
 
         def slope(function: Array, at: Array) -> Array:
             below, above = (
@@ -118,11 +128,11 @@ class InertialEnsemble(Ensemble):
 
     def _place(self, fractions: Array, random: np.random.Generator) -> None:
         super()._place(fractions, random)
-        thermal = self.coefficients.cells[2][np.minimum(self.blocks["cell"], CELLS - 1)]
-        self.blocks["velocity"] = thermal / self._speed * random.standard_normal(thermal.shape)
+        thermal = self._thermal[self.blocks["cell"]]
+        self.blocks["velocity"] = thermal * random.standard_normal(thermal.shape)
 
     def velocity_units(self) -> tuple[NDArray[np.float32], float]:
-        return self.tables.cells["push"].copy(), self._speed
+        return self._pushes, self._speed
 
     def weight_now(self) -> Array:
         """u and h of each walker, as two rows."""
