@@ -22,6 +22,7 @@ def measure_quantity(
     method: str = "auto",
     bins: int = 8,
     max_seconds: float = 10,
+    first_share: float = 1,
     seed: int | None = None,
     threads: int | None = None,
 ) -> Estimate:
@@ -29,6 +30,7 @@ def measure_quantity(
 
     `quantity` gives an estimate and the error of its extrapolation. When the time is up first, the
     estimate comes back with the larger error that it has. If none can be trusted, it is refused.
+    A rough value comes sooner from a `first_share` of the first sample that `validate` takes.
     """
     if engine.has_walls and quantity is Runs.current:
         raise InputError("Between walls there is no current to measure. Use a ring.")
@@ -36,6 +38,7 @@ def measure_quantity(
     sampler = make_sampler(
         engine, method=method, scheme=None, dt=None, bins=bins, seed=seed, threads=threads
     )
+    sampler.start_smaller(first_share)
     found = None
     for runs in sampler.samples(TimeBudget(max_seconds)):
         if runs.trusted:

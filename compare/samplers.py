@@ -84,6 +84,9 @@ class Sampler(ABC, Generic[Walkers, Sample]):
     def lengthen(self) -> None:
         """Double the length of every run."""
 
+    def start_smaller(self, share: float) -> None:
+        """Take only this share of the usual first sample, if the method can be trusted with it."""
+
     def _settle(self) -> None:
         """Give walkers more time to forget their start."""
         self.lengthen()
@@ -257,6 +260,9 @@ class MilestoningSampler(Sampler[Windows, Runs]):
 
     def lengthen(self) -> None:
         self._mean_walks *= 2
+
+    def start_smaller(self, share: float) -> None:
+        self._mean_walks = max(share * self._mean_walks, _FIRST_WALKS_EACH)
 
 
 def choose_method(method: str, engine: Engine, coefficients: Coefficients, direct: bool) -> str:

@@ -18,6 +18,7 @@ def measure_stall(
     *,
     precision: float,
     max_seconds: float = 20,
+    first_share: float = 1,
     seed: int,
     threads: int | None = None,
 ) -> Estimate:
@@ -35,6 +36,7 @@ def measure_stall(
             loaded,
             error=error,
             max_seconds=max_seconds / 2,
+            first_share=first_share,
             seed=derive_seed(seed, side),
             threads=threads,
         )

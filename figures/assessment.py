@@ -69,7 +69,7 @@ def _draw_density(above: Axes, below: Axes, assessment: Assessment) -> None:
         measured = groups.mean(axis=0) - baseline
         draw_estimates(axes, centres, measured, errors, color=BLACK, label="data")
 
-    above.set(ylabel=r"density $L\,P(x)$, by bin", ylim=(0, None), xlim=edges[[0, -1]])
+    above.set(ylabel="probability density of $x/L$", ylim=(0, None), xlim=edges[[0, -1]])
     spacing = {"borderaxespad": 0, "columnspacing": 0.8, "handlelength": 1.6, "handletextpad": 0.4}
     above.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=5, **spacing)
     below.set(xlabel=_position(assessment.engine.origin), ylabel="minus declared density")

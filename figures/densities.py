@@ -1,4 +1,4 @@
-"""Pictures of an engine and of its stationary density, exact and simulated."""
+"""Pictures of the stationary density, exact and simulated."""
 
 from __future__ import annotations
 
@@ -8,10 +8,20 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from figures.landscape import (
+    SINGLE_WIDTH,
+    add_kinetic_temperature,
+    axis_length,
+    coordinate,
+    density_label,
+    landscape_over,
+    on_axis,
+    position_label,
+    title_of,
+)
 from figures.style import (
     BLACK,
     BLUE,
-    GREEN,
     GREY,
     PAGE_WIDTH,
     VERMILION,
@@ -28,50 +38,39 @@ if TYPE_CHECKING:
     from analytic.overdamped.stationary import Solution
     from compare.validation.case import Case
     from compare.validation.result import Validation
-    from heatengine.engine import Engine
     from heatengine.shapes.curve import Array
     from sde.simulation import Simulation
-
-_DENSITY = r"density $L\,P(x)$"
-_SINGLE_WIDTH = 5.0
-
-
-@styled
-def draw_engine(engine: Engine) -> Figure:
-    """The potential and the temperature, and the friction if it varies."""
-    return _landscape_over(engine, panels=0)[0]
 
 
 @styled
 def draw_solution(solution: Solution) -> Figure:
     """The exact density, and any heat, under the landscape that shapes them."""
     engine = solution.engine
-    figure, axes = _landscape_over(engine, panels=2 if solution.heat_out else 1)
+    figure, axes = landscape_over(engine, panels=2 if solution.heat_out else 1)
     _draw_exact(axes, solution)
-    axes.set_ylim(bottom=0)
+    _scale_density(axes, solution)
     if engine.mass:
         fraction = np.linspace(0, 1, 801)
-        kinetic = engine.boltzmann * solution.kinetic_temperature_at(engine.position(fraction))
-        label = r"kinetic, $m\langle v^2\rangle$"
-        figure.axes[0].plot(on_axis(engine, fraction), kinetic, color=BLUE, label=label)
-        _legend_above(figure.axes[0])
+        kinetic = solution.kinetic_temperature_at(engine.position(fraction))
+        add_kinetic_temperature(figure, engine, fraction, kinetic)
     if solution.heat_out:
         _draw_heat(figure.axes[-1], solution)
     return figure
 
 
 def _draw_heat(axes: Axes, solution: Solution) -> None:
-    heat = solution.heat * solution.heat.size
+    heat = solution.heat * solution.heat.size / axis_length(solution.engine)
     edges = on_axis(solution.engine, np.linspace(0, 1, heat.size + 1))
     axes.stairs(heat.clip(0), edges, fill=True, color=VERMILION, alpha=0.7)
     axes.stairs(heat.clip(max=0), edges, fill=True, color=BLUE, alpha=0.7)
-    axes.set_ylabel(r"heat taken, $L\,q(x)$")
+    axes.axhline(0, color=GREY, linewidth=0.6)
+    axes.set_ylabel(f"heat from the bath, per\nunit of time and of {coordinate(solution.engine)}")
 
 
 @styled
 def draw_simulation(simulation: Simulation) -> Figure:
     """The histogram under the landscape that shapes it."""
-    figure, axes = _landscape_over(simulation.engine, panels=1)
+    figure, axes = landscape_over(simulation.engine, panels=1)
     _draw_histogram(axes, simulation)
     _scale_density(axes, simulation)
     return figure
@@ -86,8 +85,8 @@ def draw_validation(validation: Validation) -> Figure:
     figure, grid = new_figure(
         2 * rows,
         columns,
-        width=_SINGLE_WIDTH if columns == 1 else PAGE_WIDTH * (1.15 if columns == 3 else 1),
-        height=0.6 + rows * (3.2 if columns == 1 else 2.5),
+        width=SINGLE_WIDTH if columns == 1 else PAGE_WIDTH * (1.15 if columns == 3 else 1),
+        height=1.2 + rows * (3.2 if columns == 1 else 2.5),
         height_ratios=[2.4, 1] * rows,
         squeeze=False,
     )
@@ -100,18 +99,30 @@ def draw_validation(validation: Validation) -> Figure:
             continue
         _draw_case(above, below, cases[index], title_width=110 // max(columns, 1.5))
         if column == 0:
-            above.set_ylabel(_DENSITY)
-            below.set_ylabel("residual\n(std. errors)")
+            above.set_ylabel(density_label(cases[index].engine))
+            below.set_ylabel("residual in\nstandard errors")
         if index + columns >= len(cases):
             below.set_xlabel(position_label(cases[index].engine))
     figure.align_ylabels()
     handles, labels = grid[0, 0].get_legend_handles_labels()
     figure.legend(handles, labels, loc="outside upper center", ncols=2)
+    caption = textwrap.fill(_residual_caption(validation), int(21 * figure.get_figwidth()))
+    figure.supxlabel(caption, x=0.02, ha="left", fontsize=8)
     return figure
 
 
+def _residual_caption(validation: Validation) -> str:
+    return (
+        "Residuals are the simulated minus the exact probability of each bin, and the band is ±2 "
+        "standard errors. They keep the small bias of the smallest time step, so a precise bin can "
+        "lie far outside the band in a case that agrees. The verdict on the density asks whether "
+        "the total variation, half the sum of the absolute differences over all bins, is within "
+        f"the tolerance of {validation.terms.density_tolerance:g}."
+    )
+
+
 def _draw_case(above: Axes, below: Axes, case: Case, title_width: float) -> None:
-    title = textwrap.fill(f"{case.engine.label}: {case.verdict}", int(title_width))
+    title = textwrap.fill(f"{title_of(case.engine)}: {case.verdict}", int(title_width))
     above.set_title(literal(title), color=BLACK if case.verdict == "agree" else VERMILION)
     _draw_exact(above, case.solution)
     below.axhspan(-2, 2, color=GREY, alpha=0.2, linewidth=0)
@@ -124,61 +135,11 @@ def _draw_case(above: Axes, below: Axes, case: Case, title_width: float) -> None
         residuals = difference[visited] / histogram.error[visited]
         below.plot(_centres(case.simulation)[visited], residuals, ".", color=BLUE)
         reach = max(reach, 1.15 * np.abs(residuals).max(initial=0))
-    _scale_density(above, case.simulation)
+    _scale_density(above, case.simulation or case.solution)
     span = on_axis(case.engine, np.array([0, 1]))
     above.set(xlim=span, xticklabels=[])
     below.set(xlim=span, ylim=(-reach, reach))
     below.locator_params(axis="y", nbins=4, steps=[1, 2, 5, 10])
-
-
-def on_axis(engine: Engine, fractions: Array) -> Array:
-    """What is plotted for these fractions of the length: x itself between walls, and else x/L."""
-    return engine.position(fractions) if engine.has_walls else fractions
-
-
-def position_label(engine: Engine) -> str:
-    return "position $x$ between the walls" if engine.has_walls else "position $x/L$"
-
-
-def _landscape_over(engine: Engine, panels: int) -> tuple[Figure, Axes]:
-    """The engine's curves, over that many more panels. Returns the first, for a density."""
-    rows = 1 + engine.friction_varies + panels
-    height = 1.2 + 1.6 * rows
-    figure, grid = new_figure(rows, width=_SINGLE_WIDTH, height=height, sharex=True, squeeze=False)
-    _draw_landscape(grid[0, 0], engine)
-    if engine.friction_varies:
-        fraction, friction = engine.friction_curve.trace()
-        grid[1, 0].plot(on_axis(engine, fraction), friction, color=GREEN)
-        scale = "log" if friction.max() > 30 * friction.min() else "linear"
-        grid[1, 0].set(ylabel=r"friction $\gamma$", yscale=scale)
-    grid[-1, 0].set_xlabel(position_label(engine))
-    if panels:
-        grid[-panels, 0].set_ylabel(_DENSITY)
-    figure.align_ylabels()
-    return figure, grid[-panels, 0]
-
-
-def _draw_landscape(axes: Axes, engine: Engine) -> None:
-    fraction, potential = engine.potential_energy.trace()
-    tilted = potential + engine.load * engine.length * fraction
-    axes.plot(on_axis(engine, fraction), tilted, color=BLACK, label="potential with load, $U$")
-    fraction, thermal = engine.thermal_energy.trace()
-    axes.plot(
-        on_axis(engine, fraction),
-        thermal,
-        color=VERMILION,
-        linestyle="--",
-        label=r"temperature, $k_\mathrm{B}T$",
-    )
-    axes.set(xlim=on_axis(engine, np.array([0, 1])), ylabel="energy")
-    axes.figure.suptitle(literal(engine.label), fontsize="medium")
-    _legend_above(axes)
-
-
-def _legend_above(axes: Axes) -> None:
-    axes.legend(
-        loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, columnspacing=1, borderaxespad=0
-    )
 
 
 def _draw_exact(axes: Axes, solution: Solution) -> None:
@@ -187,31 +148,40 @@ def _draw_exact(axes: Axes, solution: Solution) -> None:
     jumps = engine.jumps
     fraction = np.concatenate([np.linspace(0, 1, 801), jumps - 1e-9, jumps + 1e-9])
     fraction = np.unique(fraction.clip(1e-9, 1 - 1e-9))
-    density = engine.length * solution.density_at(engine.position(fraction))
+    density = solution.density_at(engine.position(fraction)) * engine.length / axis_length(engine)
     axes.plot(on_axis(engine, fraction), density, color=BLACK, linewidth=1, label="exact")
 
 
 def _draw_histogram(axes: Axes, simulation: Simulation, label: str | None = None) -> None:
     histogram = simulation.density
-    bins = histogram.probability.size
+    width = axis_length(simulation.engine) / histogram.probability.size
     draw_estimates(
         axes,
         _centres(simulation),
-        bins * histogram.probability,
-        bins * histogram.error,
+        histogram.probability / width,
+        histogram.error / width,
         color=BLUE,
         markersize=2.8,
         label=label,
     )
 
 
-def _scale_density(axes: Axes, simulation: Simulation | None) -> None:
-    """Milestoning measures the density on top of a barrier too, which only a log scale shows."""
-    bins = simulation.density.probability if simulation else np.ones(1)
-    if 0 < bins.min() < 1e-4 * bins.max():
+def _scale_density(axes: Axes, result: Solution | Simulation) -> None:
+    """Only a logarithmic scale shows the density on top of a high barrier.
+
+    Between walls a barrier has a well on each side. A tail that falls towards a wall is none.
+    """
+    bins = result.density.probability
+    wells = np.minimum(np.maximum.accumulate(bins), np.maximum.accumulate(bins[::-1])[::-1])
+    barrier = bins[bins < 1e-4 * (wells if result.engine.has_walls else bins.max())]
+    if barrier.size and barrier.min() > 0:
         axes.set_yscale("log")
+        lowest = barrier.min() * bins.size / axis_length(result.engine)
+        highest = axes.dataLim.y1
+        margin = (highest / lowest) ** 0.08
+        axes.set_ylim(lowest / margin, highest * margin)
     else:
-        axes.set_ylim(bottom=0)
+        axes.set_ylim(bottom=-0.03 * axes.get_ylim()[1])  # so that markers at zero are whole
 
 
 def _centres(simulation: Simulation) -> Array:

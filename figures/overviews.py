@@ -44,6 +44,6 @@ def draw_figure_set(figures: FigureSet) -> Figure:
     for axes in grid.flat:
         axes.set_axis_off()
     for axes, chart in zip(grid.flat, figures.charts, strict=False):
-        axes.imshow(imread(io.BytesIO(style.render(draw_chart(chart)))))
+        axes.imshow(imread(io.BytesIO(style.render(draw_chart(chart), dpi=200))))
         axes.set_title(chart.name)
     return figure

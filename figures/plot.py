@@ -17,7 +17,7 @@ _PICTURES = {
     "gradient": "figures.optima:draw_gradient",
     "chart": "figures.charts:draw_chart",
     "confirmation": "figures.optima:draw_confirmation",
-    "engine": "figures.densities:draw_engine",
+    "engine": "figures.landscape:draw_engine",
     "convention-study": "figures.conventions:draw_conventions",
     "convergence": "figures.convergence:draw_convergence",
     "evolution": "figures.kinetics:draw_evolution",

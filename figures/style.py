@@ -14,6 +14,7 @@ import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
+from matplotlib.ticker import ScalarFormatter
 
 # The palette of Okabe and Ito.
 BLUE, VERMILION, GREEN, PURPLE = "#0072B2", "#D55E00", "#009E73", "#CC79A7"
@@ -22,13 +23,16 @@ COLOURS = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, BLACK)
 # Paired with the colours, so that curves stay distinct when printed in grey.
 DASHES = ("-", "--", "-.", ":")
 MARKERS = ("o", "s", "^", "D", "v", "P", "X")
+UPPER_LIMIT = r"$\downarrow$"
 
 # The place in those lists of each profile and convention, which is the same in every figure.
-_PROFILES = {"piecewise": 0, "exponential": 1, "linear": 2, "compensating": 4}
+_PROFILES = {"piecewise": 0, "exponential": 1, "linear": 2, "sinusoidal": 3, "compensating": 4}
 _CONVENTIONS = {"ito": 0, "stratonovich": 1, "anti-ito": 2, "physical": 3, "with mass": 4}
 PLACES = _PROFILES | _CONVENTIONS
+_PLACE_OF_OTHERS = 5
 
 COLUMN_WIDTH, PAGE_WIDTH = 3.4, 7.0  # inches
+DPI = 300
 
 _SETTINGS: dict[Any, Any] = {
     "font.family": "STIXGeneral",  # ships with matplotlib
@@ -50,6 +54,7 @@ _SETTINGS: dict[Any, Any] = {
     "legend.frameon": False,
     "lines.linewidth": 1.4,
     "lines.markersize": 3.5,
+    "savefig.dpi": DPI,
     "pdf.fonttype": 42,  # journals refuse Type 3 fonts
 }
 _SETTINGS_IN_USE = threading.RLock()  # matplotlib's settings are shared by all threads
@@ -81,6 +86,17 @@ class StyledFigure(Figure):
         return render(self, dpi=110)
 
 
+class PlainTicks(ScalarFormatter):
+    """Only the power of ten is set as mathematics, which is slow, and the ticks as plain text."""
+
+    def __init__(self) -> None:
+        super().__init__(useMathText=False)
+
+    def get_offset(self) -> str:
+        power = super().get_offset().removeprefix("1e").replace("−", "-")
+        return rf"$\times10^{{{power}}}$" if power else ""
+
+
 def new_figure(
     rows: int = 1,
     columns: int = 1,
@@ -95,9 +111,15 @@ def new_figure(
     return figure, figure.subplots(rows, columns, **subplots)
 
 
+def place_of(name: str) -> int:
+    """The place of a profile or convention, named as in an engine file or as "Itô (a = 1)"."""
+    return PLACES.get(name.partition(" (")[0].lower().replace("ô", "o"), _PLACE_OF_OTHERS)
+
+
 def line_of(name: str) -> dict[str, Any]:
-    """The colour and dashes of a profile or convention, by its name in an engine file."""
-    return {"color": COLOURS[PLACES[name]], "linestyle": (*DASHES, "-")[PLACES[name]]}
+    """The colour and dashes of a profile or convention."""
+    place = place_of(name)
+    return {"color": COLOURS[place], "linestyle": (*DASHES, "-", "-.")[place]}
 
 
 def draw_estimates(axes: Axes, x: Any, values: Any, errors: Any, **style: Any) -> None:
@@ -129,9 +151,16 @@ def literal(text: str) -> str:
     return text.replace("$", r"\$")
 
 
-def render(figure: Figure, kind: str = "png", dpi: int = 200) -> bytes:
+def render(figure: Figure, kind: str = "png", dpi: int = DPI) -> bytes:
     """The bytes of a PNG or PDF file. They hold no date, so equal figures give equal files."""
     buffer = io.BytesIO()
     metadata = {"CreationDate": None} if kind == "pdf" else None
     figure.savefig(buffer, format=kind, dpi=dpi, metadata=metadata)
     return buffer.getvalue()
+
+
+def render_files(figure: Figure) -> dict[str, bytes]:
+    """The PDF and the PNG by their suffix. They share one layout, which then stays fixed."""
+    png = render(figure, "png")
+    figure.set_layout_engine(None)
+    return {"pdf": render(figure, "pdf"), "png": png}

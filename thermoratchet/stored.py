@@ -57,7 +57,7 @@ class StoredResult:
 def save_result(
     result: Result, folder: str | PathLike[str], *, command: str | None = None
 ) -> list[Path]:
-    """Write result.json, results.csv, the result's picture and report.html.
+    """Write result.json, results.csv, the result's picture as PNG and PDF, and report.html.
 
     Args:
         result: What any of the calls returned, such as `solve` or `validate`.
@@ -68,7 +68,7 @@ def save_result(
         The paths of the files written.
     """
     from figures.plot import plot
-    from figures.style import render
+    from figures.style import render_files
     from thermoratchet.report import render_report
 
     folder = Path(folder)
@@ -91,8 +91,10 @@ def save_result(
     own_files = [Path(path) for path in getattr(result, "files", ())]
     pictures = {path.stem: path.read_bytes() for path in own_files if path.suffix == ".png"}
     if not pictures:
-        pictures[result.kind] = render(plot(result))
-        write(f"{result.kind}.png", pictures[result.kind])
+        drawn = render_files(plot(result))
+        pictures[result.kind] = drawn["png"]
+        for suffix, content in drawn.items():
+            write(f"{result.kind}.{suffix}", content)
     write(REPORT, render_report(result, document, pictures))
     return written
 

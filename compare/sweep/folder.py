@@ -26,7 +26,7 @@ from heatengine.io.storage import json_text, read_stored, write_atomic
 FORMAT_VERSION = 1
 STUDY, POINTS, TABLE, LOCK = "study.json", "points.jsonl", "results.csv", ".lock"
 
-_OVERWRITTEN = (POINTS, TABLE, "result.json", "report.html", "sweep.png")
+_OVERWRITTEN = (POINTS, TABLE, "result.json", "report.html", "sweep.png", "sweep.pdf")
 _WRONG_ENGINE = "Release 0.1.0 ran this point with the wrong engine. Run the sweep again."
 _SECONDS_BETWEEN_SYNCS = 1.0
 

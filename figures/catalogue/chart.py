@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from heatengine.engine import Engine
 from heatengine.results import Result, Summary, TextTable
 
-Kind = Literal["curve", "simulated", "optimum", "limit"]
+Kind = Literal["curve", "simulated", "optimum", "limit", "slope", "backdrop"]
+"""The last two are for a panel's guides only."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +27,12 @@ class Series:
     error: ArrayLike | None = None
     kind: Kind = "curve"
 
+    def only(self, chosen: NDArray[np.bool_]) -> "Series":
+        """Those of its points that are marked True."""
+        x, y = (np.atleast_1d(values)[chosen] for values in (self.x, self.y))
+        error = None if self.error is None else np.atleast_1d(self.error)[chosen]
+        return Series(self.label, x, y, error, self.kind)
+
     def points(self) -> list[dict[str, float | None]]:
         x, y = np.atleast_1d(self.x).tolist(), np.atleast_1d(self.y).tolist()
         errors = [None] * len(x) if self.error is None else np.atleast_1d(self.error).tolist()
@@ -39,7 +46,10 @@ def if_simulated(series: Iterable[Series], words: str) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Panel:
-    """One pair of axes. Axis labels may hold mathtext; `name` is plain, for the CSV."""
+    """One pair of axes. Axis labels may hold mathtext; `name` is plain, for the CSV.
+
+    The fields after `log_y` change only how the series are drawn.
+    """
 
     name: str
     x_label: str
@@ -47,6 +57,14 @@ class Panel:
     series: Sequence[Series]
     log_x: bool = False
     log_y: bool = False
+    guides: Sequence[Series] = ()
+    """Drawn behind the series, to read them against."""
+    baseline: str | None = None
+    """A strip below shows the difference from the curve of this label, if others lie close."""
+    magnitudes: bool = False
+    """Whether to draw |y| on a logarithmic axis."""
+    periodic: bool = False
+    """Whether to continue the curves a little into the periods on each side."""
 
     def find(self, label: str, kind: Kind = "curve") -> Series:
         """The series with this label and kind."""

@@ -172,14 +172,10 @@ def _reasons(refused: dict[str, list[str]]) -> tuple[str, ...]:
 
 
 def _save(chart: Chart, folder: Path) -> list[Path]:
-    from figures.style import render  # matplotlib is slow to load, and the numbers need none
+    from figures.style import render_files  # matplotlib is slow to load, and the numbers need none
 
-    figure = plot(chart)
-    contents: dict[Path, bytes | str] = {
-        folder / f"{chart.name}.pdf": render(figure, "pdf"),
-        folder / f"{chart.name}.png": render(figure, "png"),
-        folder / f"{chart.name}.csv": csv_text(chart.records()),
-    }
+    files: dict[str, bytes | str] = {**render_files(plot(chart)), "csv": csv_text(chart.records())}
+    contents = {folder / f"{chart.name}.{suffix}": content for suffix, content in files.items()}
     for path, content in contents.items():
         write_atomic(path, content)
     return list(contents)

@@ -1,5 +1,7 @@
 """The engines that a figure compares, and their curves in the units of its axes."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from analytic.overdamped.stationary import solve
@@ -7,7 +9,10 @@ from compare.claims.engines import PROFILES
 from figures.catalogue.chart import Kind, Series
 from heatengine.engine import Engine
 
-POSITION, TEMPERATURE, DENSITY = "position $x/L$", "temperature $T$", "density $L\\,P$"
+POSITION, TEMPERATURE = "position $x/L$", "temperature $T$"
+DENSITY = "probability density of $x/L$"
+BASELINE = "exponential"
+"""The linear profile's curves lie on this one's, so figures also show their difference."""
 
 
 def profile_name(engine: Engine) -> str:
@@ -34,6 +39,14 @@ def density_curve(label: str, engine: Engine) -> Series:
     inside = fractions + np.where(from_left, -1e-12, 1e-12)
     density = solve(engine).density_at(engine.position(inside))
     return Series(label, fractions, density * engine.length)
+
+
+def maxima(series: Iterable[Series], variable: str) -> str:
+    """Where the maxima are, for a caption, since two may be too close to read apart."""
+    places = [f"{np.ravel(one.x)[0]:.4g} ({one.label})" for one in series if one.kind == "optimum"]
+    return (
+        f", with arrowheads over the maxima at {variable} = {', '.join(places)}" if places else ""
+    )
 
 
 def setting(engine: Engine, *, without: tuple[str, ...] = ()) -> str:

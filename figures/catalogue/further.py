@@ -8,10 +8,12 @@ from analytic.design.optimize import optimize
 from analytic.overdamped.stationary import solve
 from figures.catalogue.chart import Chart, Panel, Series, if_simulated
 from figures.catalogue.curves import (
+    BASELINE,
     DENSITY,
     POSITION,
     TEMPERATURE,
     density_curve,
+    maxima,
     profile_name,
     profiles,
     setting,
@@ -22,7 +24,7 @@ from heatengine.engine import Engine
 from heatengine.errors import InputError
 from heatengine.results import in_words
 from sde.estimate import Estimate
-from sde.methods import coefficients_of, schemes_for
+from sde.methods import SCHEMES, coefficients_of, schemes_for
 from sde.sampling.direct.timescales import default_step
 
 OBJECTIVES = ("efficiency", "current", "entropy-production", "shannon-entropy")
@@ -51,26 +53,51 @@ def conventions(engine: Engine, sampler: Sampler) -> Chart:
 def bias(engine: Engine, sampler: Sampler) -> Chart:
     panels = []
     for scheme in schemes_for(engine):
-        series = []
-        for label, member in _in_each_convention(engine).items():
-            finest = default_step(coefficients_of(engine, "euler"))
-            steps = {dt: dt for dt in (finest * 2.0 ** np.arange(5)).tolist()}
-            series += sampler.points(label, steps, partial(_bias_at, sampler, member, scheme))
-        axes = ("time step $\\Delta t$", "bias of the current (%)")
-        panels.append(Panel(f"{scheme} scheme", *axes, series, log_x=True))
+        series = _biases(engine, scheme, sampler)
+        axes = ("time step $\\Delta t$", "size of the current's bias (%)")
+        slope = _slope(series, SCHEMES[scheme].bias_orders(engine)[0])
+        name = f"{scheme} scheme"
+        panels.append(Panel(name, *axes, series, log_x=True, guides=slope, magnitudes=True))
     caption = (
-        f"Simulated less exact current for the {profile_name(engine)} profile, as a share of "
-        "max(|J|, 0.1/γR). (a) The euler scheme, which treats temperature jumps exactly. "
-        "(b) Textbook Euler–Maruyama, which cannot see them. Note the scales. "
+        f"The simulated minus the exact current for the {profile_name(engine)} profile, as a share "
+        "of max(|J|, 0.1/γR). (a) The euler scheme, which treats temperature jumps exactly. "
+        "(b) Textbook Euler–Maruyama, which cannot see them. Note the scales. Grey lines have the "
+        "slope of each scheme's order. An arrow is an upper limit, where the bias is within two "
+        "standard errors of zero. "
     )
     return Chart("bias", caption + setting(engine, without=("convention",)), engine, panels)
 
 
-def _bias_at(sampler: Sampler, engine: Engine, scheme: str, dt: float, seed: int) -> Estimate:
-    exact = solve(engine)
-    current = sampler.run(engine, seed, dt=dt, scheme=scheme).current
-    percent = 100 / exact.current_scale
-    return Estimate((current.value - exact.current) * percent, current.error * percent)
+def _slope(series: list[Series], order: float) -> list[Series]:
+    """A line of this slope on logarithmic axes, just above all the points."""
+    if not series:
+        return []
+    steps = np.unique(np.concatenate([np.ravel(one.x) for one in series]))
+    height = 1.3 * max(np.max(np.abs(one.y) / np.power(one.x, order)) for one in series)
+    return [Series(f"slope {order:g}", steps, height * steps**order, kind="slope")]
+
+
+def _biases(engine: Engine, scheme: str, sampler: Sampler) -> list[Series]:
+    """The bias in each convention. Those in which the scheme takes the same steps share runs."""
+    finest = default_step(coefficients_of(engine, "euler"))
+    steps = {dt: dt for dt in (finest * 2.0 ** np.arange(5)).tolist()}
+    currents: dict[bytes, list[Series]] = {}
+    series = []
+    for label, member in _in_each_convention(engine).items():
+        step = coefficients_of(member, scheme)
+        key = np.r_[step.places, step.drift_integral, step.variance_integral, step.skews].tobytes()
+        if key not in currents:
+            currents[key] = sampler.points(label, steps, partial(_current, sampler, member, scheme))
+        exact = solve(member)
+        percent = 100 / exact.current_scale
+        for one in currents[key]:
+            bias, error = np.subtract(one.y, exact.current), np.asarray(one.error)
+            series.append(Series(label, one.x, bias * percent, error * percent, "simulated"))
+    return series
+
+
+def _current(sampler: Sampler, engine: Engine, scheme: str, dt: float, seed: int) -> Estimate:
+    return sampler.run(engine, seed, dt=dt, scheme=scheme).current
 
 
 def power(engine: Engine, sampler: Sampler) -> Chart:
@@ -86,10 +113,10 @@ def power(engine: Engine, sampler: Sampler) -> Chart:
         series += sampler.points(name, chosen, partial(_power, sampler, unloaded.current))
         best = optimize(member, "power", over=("load",))
         series.append(Series(name, best.load, best.value, kind="optimum"))
-    points = if_simulated(series, "simulated points and ")
-    caption = f"Power against load, from no load to stall, with {points}the maxima. "
+    points = if_simulated(series, ", exact and simulated")
+    caption = f"Power against load from no load to stall{points}{maxima(series, 'f')}. "
     caption += setting(engine, without=("load",))
-    panel = Panel("power", "load $f$", "power $fLJ$", series)
+    panel = Panel("power", "load $f$", "power $fLJ$", series, baseline=BASELINE)
     return Chart("power", caption, engine, [panel], notes=tuple(notes))
 
 
@@ -101,6 +128,7 @@ def _power(sampler: Sampler, peak: float, engine: Engine, seed: int) -> Estimate
 
 def optima(engine: Engine, _sampler: Sampler) -> Chart:
     panels, values, notes = [], [], []
+    potential = Series("shape of the potential", *engine.potential_energy.trace(), kind="backdrop")
     for objective in OBJECTIVES:
         name = in_words(objective)
         try:
@@ -109,11 +137,12 @@ def optima(engine: Engine, _sampler: Sampler) -> Chart:
             notes.append(f"The {name} is left out. {error}")
             continue
         curve = temperature_curve("", best.engine)
-        panels.append(Panel(name, POSITION, TEMPERATURE, [curve]))
+        panels.append(Panel(name, POSITION, TEMPERATURE, [curve], guides=[potential]))
         direction = ", running backwards" if solve(best.engine).current < 0 else ""
         values.append(f"{name} {best.value:.4g}{'' if objective == 'efficiency' else direction}")
     caption = (
-        "The temperature profile that maximises each objective between the baths. At a fixed "
-        f"positive load, power has the optimum of the current. Maxima: {'; '.join(values)}. "
+        "The temperature profile that maximises each objective between the baths, over the shape "
+        "of the potential in grey. At a fixed positive load, power has the optimum of the current. "
+        f"Maxima: {'; '.join(values)}. "
     )
     return Chart("optima", caption + setting(engine), engine, panels, notes=tuple(notes))

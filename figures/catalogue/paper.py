@@ -10,10 +10,12 @@ from compare.claims.engines import PROFILES, with_barrier
 from compare.claims.formulas import activation_temperature
 from figures.catalogue.chart import Chart, Panel, Series, if_simulated
 from figures.catalogue.curves import (
+    BASELINE,
     DENSITY,
     POSITION,
     TEMPERATURE,
     density_curve,
+    maxima,
     profiles,
     setting,
     temperature_curve,
@@ -28,13 +30,14 @@ PENALTIES = (1e-4, 1e-3, 1e-2, 0.1, 3.0)
 def model(engine: Engine, _sampler: Sampler) -> Chart:
     potential = Series("", *engine.potential_energy.trace())
     temperatures = [temperature_curve(*member) for member in profiles(engine).items()]
+    ring = not engine.has_walls
     panels = [
-        Panel("potential", POSITION, "potential $U_s$", [potential]),
-        Panel("temperature", POSITION, TEMPERATURE, temperatures),
+        Panel("potential", POSITION, "potential $U_s$", [potential], periodic=ring),
+        Panel("temperature", POSITION, TEMPERATURE, temperatures, periodic=ring),
     ]
-    caption = (
-        "(a) One period of the potential, without the load. (b) The temperature profiles. A "
-        "profile that ends colder than it starts jumps back at x = L. "
+    caption = "(a) The potential, without the load. (b) The temperature profiles. " + ring * (
+        "The neighbouring periods are shaded. A profile that ends colder than it starts jumps back "
+        "at x = L. "
     )
     unused = ("load", "friction", "convention", "mass")
     return Chart("model", caption + setting(engine, without=unused), engine, panels)
@@ -51,10 +54,16 @@ def efficiency(engine: Engine, sampler: Sampler) -> Chart:
             backwards.append(name)
         chosen = {r: at_ratio(r) for r in ratios[staggered(index, 16, 10)]}
         series += sampler.points(name, chosen, sampler.efficiency)
-    panel = Panel(
-        "efficiency", "temperature ratio $T_c/T_h$", "efficiency at stall $\\eta$", series
-    )
-    caption = "Quasistatic efficiency against the ratio of the baths. " + if_simulated(
+    guides = [
+        Series("Carnot", ratios, 1 - ratios, kind="limit"),
+        Series("Curzon–Ahlborn", ratios, 1 - np.sqrt(ratios), kind="limit"),
+    ]
+    axes = ("temperature ratio $T_c/T_h$", "efficiency at stall $\\eta$")
+    panel = Panel("efficiency", *axes, series, guides=guides, baseline=BASELINE)
+    caption = (
+        "Quasistatic efficiency against the ratio of the baths. The broad bands are Carnot's "
+        "1 − Tc/Th, and Curzon and Ahlborn's 1 − √(Tc/Th). "
+    ) + if_simulated(
         series, "Points: work over climb at the load where the simulated current changes sign. "
     )
     caption += setting(engine, without=("cold", "load"))
@@ -93,15 +102,16 @@ def barrier(engine: Engine, sampler: Sampler) -> Chart:
         exact += sampler.points(name, chosen, measure)
         if best := optima.get(name):
             exact.append(Series(name, best.barrier, best.value, kind="optimum"))
+    against, relative = "barrier $U_0$", "estimate, $J/J_\\mathrm{max}$"
     panels = [
-        Panel("activation estimate", "barrier $U_0$", "estimate, $J/J_\\mathrm{max}$", estimated),
-        Panel("exact current", "barrier $U_0$", "current $J$", exact),
+        Panel("activation estimate", against, relative, estimated, baseline=BASELINE),
+        Panel("exact current", against, "current $J$", exact, baseline=BASELINE),
     ]
-    points = if_simulated(exact, ", with simulated points")
+    points = if_simulated(exact, " and simulated points")
     caption = (
         "Current against barrier. (a) The activation estimate J ∝ U₀ exp(−U₀/T_act), each curve "
-        f"divided by its maximum. (b) The exact current{points}. Dotted lines mark "
-        "the maxima. "
+        f"divided by its maximum{maxima(estimated, 'U₀')}. "
+        f"(b) The exact current{points}{maxima(exact, 'U₀')}. "
     )
     caption += setting(engine, without=("barrier",))
     return Chart("barrier", caption, engine, panels, notes=tuple(notes))

@@ -28,6 +28,9 @@ PRECISION = 0.004
 _ON_LOG_AXIS = 0.015
 """The same as a share of the point's own value, where the axis spans decades."""
 
+_FIRST_SHARE = 1 / 12
+"""Of the sample that `validate` starts from. A point that needs more is sampled further."""
+
 _MOST_FAILURES = 2
 _MOST_WALKER_STEPS = 3e9
 
@@ -85,13 +88,17 @@ class Sampler:
     def current(self, engine: Engine, seed: int, height: float) -> Estimate:
         """The current at dt → 0, precise enough for a curve of this height."""
         wanted = PRECISION * max(height, solve(engine).current_scale)
-        found = measure_current(engine, error=wanted, seed=seed, threads=self.threads)
+        found = measure_current(
+            engine, error=wanted, first_share=_FIRST_SHARE, seed=seed, threads=self.threads
+        )
         if found.error > wanted:
             raise InputError(f"{engine.label}: the time ran out before the current was precise.")
         return found
 
     def efficiency(self, engine: Engine, seed: int) -> Estimate:
-        stall = measure_stall(engine, precision=PRECISION, seed=seed, threads=self.threads)
+        stall = measure_stall(
+            engine, precision=PRECISION, first_share=_FIRST_SHARE, seed=seed, threads=self.threads
+        )
         if not stall.error <= 2 * PRECISION * abs(stall.value):
             raise InputError(f"{engine.label}: the time ran out before the stall was located.")
         return efficiency_at(engine, stall)

@@ -14,6 +14,7 @@ from figures.plot import plot
 from heatengine.engine import Engine
 from heatengine.errors import InputError, Interrupted
 from heatengine.shapes.custom import formula
+from sde.estimate import Estimate
 
 Z = 4.5  # two-sided, about 1e-3 over the hundred points below
 
@@ -125,6 +126,18 @@ def test_the_bias_figure_matches_the_noise_free_bias(monkeypatch):
         assert abs(points.y[at] - expected) < Z * points.error[at] + rounding < abs(expected)
 
 
+@pytest.mark.parametrize(("profile", "runs"), [("piecewise", 5), ("linear", 15)])
+def test_conventions_share_runs_only_where_the_scheme_cannot_tell_them_apart(
+    monkeypatch, profile, runs
+):
+    calls = []
+    monkeypatch.setattr(further, "_current", lambda *case: calls.append(case) or Estimate(1, 1))
+    engine, sampler = Engine(temperature=profile), sampling.Sampler(seed=1, threads=None)
+    assert len(further._biases(engine, "plain", sampler)) == 3 and len(calls) == runs
+    further._biases(engine, "euler", sampler)
+    assert len(calls) == runs + 15
+
+
 def test_a_seed_fixes_a_figure_whatever_is_made_with_it(simulated):
     assert figures("densities", seed=1, threads=1).records() == [
         row for row in simulated.records() if row["figure"] == "densities"
@@ -163,8 +176,9 @@ def test_a_profile_of_ones_own_joins_the_three():
 def test_every_chart_has_labelled_axes(exact):
     assert [chart.name for chart in exact] == [name for name in FIGURES if name != "bias"]
     for chart in exact:
-        axes = plot(chart).axes
-        assert axes[0].get_ylabel() and all(pair.get_xlabel() for pair in axes)
+        axes = [pair for pair in plot(chart).axes if pair.get_label() != "<colorbar>"]
+        lowest = [pair for pair in axes if pair.get_subplotspec().is_last_row()]
+        assert axes[0].get_ylabel() and all(pair.get_xlabel() for pair in lowest)
 
 
 def test_the_command_writes_files_and_obeys_flags(cli, tmp_path):

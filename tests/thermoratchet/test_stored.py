@@ -24,7 +24,7 @@ def validation():
 def test_output_holds_what_was_printed(cli, tmp_path):
     run = cli("validate --profile linear --convention ito --seed 1 --json --output new/run")
     folder = tmp_path / "new/run"
-    names = {"result.json", "results.csv", "validation.png", "report.html"}
+    names = {"result.json", "results.csv", "validation.png", "validation.pdf", "report.html"}
     assert {path.name for path in folder.iterdir()} == names
     stored = tr.load_result(folder)
     assert stored.data == run.json
@@ -101,7 +101,9 @@ def test_other_files_are_refused(tmp_path, content, complaint):
 
 def test_the_picture_shows_the_numbers_of_the_validation(validation):
     (case,) = validation.cases
-    above, below = tr.plot(validation).axes
+    figure = tr.plot(validation)
+    assert "the tolerance of 0.01" in figure.get_supxlabel().replace("\n", " ")
+    above, below = figure.axes
     exact, simulated = above.lines[:2]
     x, y = exact.get_data()
     assert np.sum(np.diff(x) * (y[1:] + y[:-1]) / 2) == pytest.approx(1, abs=1e-4)
