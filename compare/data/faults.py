@@ -6,10 +6,19 @@ from compare.checks import Check
 from compare.data.step_bias import StepBias
 from compare.statistics import Verdict
 
+_BLAMED = 0.75
+
 
 def is_suspect(check: Check | None, z: float) -> bool:
     """Whether it is off by more than noise, and not surely inside its tolerance."""
     return check is not None and check.verdict != Verdict.AGREE and check.is_resolved(z)
+
+
+def _is_faulty(check: Check | None, z: float) -> bool:
+    """A suspect is not blamed while its own value is well inside the tolerance."""
+    if check is None or not is_suspect(check, z):
+        return False
+    return abs((check.value or 0) - check.exact) > _BLAMED * (check.tolerance or 0)
 
 
 def name_faults(checks: dict[str, Check], bias: StepBias | None, z: float) -> dict[str, str]:
@@ -25,7 +34,7 @@ def name_faults(checks: dict[str, Check], bias: StepBias | None, z: float) -> di
     if shapes := dict(_of_shapes(checks, z)):
         return shapes
     faults = dict(_of_scales(checks.get("force"), checks.get("diffusion"), z))
-    if (load := checks.get("load")) and (found := load.estimate) and is_suspect(load, z):
+    if (load := checks.get("load")) and (found := load.estimate) and _is_faulty(load, z):
         # Only load/γ shows in the moves.
         expected = load.exact * (checks["diffusion"].value or 1 if "friction" in faults else 1)
         reach = z * found.error + (load.tolerance or 0) / 4
@@ -54,7 +63,7 @@ def _of_scales(force: Check | None, diffusion: Check | None, z: float) -> Iterat
     if diffusion is None or (spread := diffusion.estimate) is None:
         return
     pull = force.estimate if force else None
-    if force and pull and (is_suspect(diffusion, z) or is_suspect(force, z)):
+    if force and pull and (_is_faulty(diffusion, z) or _is_faulty(force, z)):
         apart = abs(pull.value - spread.value)
         near = apart <= z * pull.error + (force.tolerance or 0) * spread.value * 0.75
         # Both must be off, and closer to each other than either is to 1.
@@ -73,9 +82,9 @@ def _of_scales(force: Check | None, diffusion: Check | None, z: float) -> Iterat
                 f"the friction is {friction}",
             )
             return
-    if is_suspect(diffusion, z):
+    if _is_faulty(diffusion, z):
         right = force is not None and force.verdict == Verdict.AGREE
         yield "diffusion", f"diffusion is {spread} times the declared" + "; force is right" * right
-    if is_suspect(force, z):
+    if _is_faulty(force, z):
         right = diffusion.verdict == Verdict.AGREE
         yield "force", f"force is {pull} times the declared" + "; diffusion is right" * right

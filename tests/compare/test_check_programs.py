@@ -136,25 +136,25 @@ atom_modify sort 50 0.5
 region box block -1.25 0.75 0 50 0 50
 create_box 1 box
 create_atoms 1 random 300 1 box
-mass 1 0.001
+mass 1 0.0004
 variable push atom -{TAU}*sin({TAU}*x)-2
 fix push all addforce v_push 0 0
 fix move all nve
-fix bath all langevin 1.0 1.0 0.001 1
-timestep 0.0002
+fix bath all langevin 1.0 1.0 0.0004 1
+timestep 0.0001
 neigh_modify every 10 delay 0 check no
-dump 1 all custom 20 wrapped.dump id type x y z
-dump 2 all atom 20 scaled.dump
-dump 3 all custom 20 images.dump id x ix fx
-dump 4 all custom 20 timed.dump id xu
+dump 1 all custom 40 wrapped.dump id type x y z
+dump 2 all atom 40 scaled.dump
+dump 3 all custom 40 images.dump id x ix fx
+dump 4 all custom 40 timed.dump id xu
 dump_modify 4 time yes units yes
-run 20000
+run 40000
 """
 
 
 @pytest.mark.optional
 def test_lammps(tmp_path):
-    """Langevin dynamics with a small mass, whose velocity lasts a quarter of a frame."""
+    """Langevin dynamics with a small mass, whose velocity lasts a tenth of a frame."""
     if not (program := shutil.which("lmp")):
         pytest.skip("LAMMPS is not installed")
     (tmp_path / "in").write_text(LAMMPS)
