@@ -57,7 +57,9 @@ def label_columns(table: Columns) -> list[int]:
     for index in found:
         values = table.values[:, index]
         values = values[~np.isnan(values)]
-        if (values == np.rint(values)).all() and np.unique(values).size < values.size:
+        # Fewer whole numbers than rows must recur, which spares sorting a long column.
+        whole = values.size and (values == np.rint(values)).all()
+        if whole and (np.ptp(values) + 1 < values.size or np.unique(values).size < values.size):
             labels.append(index)
     return labels
 

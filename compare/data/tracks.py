@@ -88,6 +88,8 @@ def from_rows(
 ) -> Tracks:
     """The tracks in rows of any order. With `names`, the labels count through those from 1."""
     require_within_limit(x.size)
+    if not x.size:
+        raise InputError("No row belongs to a walker. Check the column of labels.")
 
     def name(label: float) -> str:
         return repr(names[int(label) - 1]) if names else f"{label:.12g}"
@@ -99,13 +101,15 @@ def from_rows(
             "probably diverged: try a smaller step."
         )
     rows = _in_order(clock.values, labels)
-    notes = _missing(x[rows], labels[rows], name)
-    rows = rows[~np.isnan(x[rows])]
+    x, times, labels = x[rows], clock.values[rows], labels[rows]
+    if notes := _missing(x, labels, name):
+        seen = ~np.isnan(x)
+        rows, x, times, labels = rows[seen], x[seen], times[seen], labels[seen]
     if not rows.size:
         raise InputError("Every position is nan or empty.")
-    repeated = _repeats(x[rows], clock.values[rows], labels[rows])
-    rows = rows[~repeated]
-    x, times, labels = x[rows], clock.values[rows], labels[rows]
+    if (repeated := _repeats(x, times, labels)).any():
+        new = ~repeated
+        rows, x, times, labels = rows[new], x[new], times[new], labels[new]
     gaps, same = np.diff(times), labels[1:] == labels[:-1]
     ties = np.flatnonzero(same & (gaps == 0))
     if ties.size > 0.01 * x.size:
@@ -135,10 +139,13 @@ def from_rows(
 
 def _in_order(times: Array, labels: NDArray[Any]) -> Index:
     """By walker and then as written, which keeps a restart apart; or by time, if they are mixed."""
+    # Numbers of 16 bits are sorted in linear time.
+    if labels.min() >= 0 and labels.max() < 1 << 16 and (labels == np.rint(labels)).all():
+        labels = labels.astype(np.uint16)
     rows = np.argsort(labels, kind="stable")
-    back = (np.diff(times[rows]) < 0) & (np.diff(labels[rows]) == 0)
-    followed = np.count_nonzero(np.diff(labels[rows]) == 0)
-    return np.lexsort((times, labels)) if back.sum() > 0.1 * followed else rows
+    same = np.diff(labels[rows]) == 0
+    back = same & (np.diff(times[rows]) < 0)
+    return np.lexsort((times, labels)) if back.sum() > 0.1 * same.sum() else rows
 
 
 def _missing(x: NDArray[Any], labels: NDArray[Any], name: Callable[[float], str]) -> list[str]:

@@ -25,6 +25,8 @@ from heatengine.engine import Engine
 from heatengine.shapes.curve import Array
 
 _STATIONARY = ("current", "density")
+_SHARE_IN_DENSITY = 0.25
+"""Of a step's shift of a, what is allowed to the density's a. More would blur the named ones."""
 _VAGUE = 0.3
 """An error of a that leaves every convention open."""
 
@@ -56,7 +58,7 @@ def assess(
     scan = ConventionScan.of(engine, averages.edges)
     coordinates = scan.coordinates
     # The density tells the convention only if all else is right, but then it may tell it better:
-    # at a jump, a step's bias shifts it three times less.
+    # at a jump, a step's bias shifts it half as much.
     sound = not faults.keys() & {"force", "diffusion"}
     by_density = scan.fit(averages.density) if averages.reliable else {}
     named = np.array([coordinates.of(*each) for each in coordinates.named.values()])
@@ -65,7 +67,9 @@ def assess(
         key, found = CONVENTION_CHECKS[name], by_density.get(name)
         by_moves = checks[key].estimate if key in checks else None
         if found and (not by_moves or (sound and (jumps or 2 * found.error < by_moves.error))):
-            checks[key] = judged(float(coordinates.declared[axis]), found, tolerances.convention, z)
+            shift = _SHARE_IN_DENSITY * bias.shifts.get(name, 0) if bias else 0
+            allowed = tolerances.allowing_for_step(key, engine, shift)
+            checks[key] = judged(float(coordinates.declared[axis]), found, allowed, z)
         if by_moves and not averages.reliable and by_moves.error > _VAGUE:
             del checks[key]
         if key in checks and (found := checks[key].estimate):
