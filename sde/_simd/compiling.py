@@ -13,7 +13,7 @@ from numba.core.runtime import rtsys
 SOURCES = hashlib.sha256(
     b"".join(
         path.read_bytes()
-        for pattern in ("_simd/*.py", "sampling/step.py", "sampling/*/layout.py", "*/*/records.py")
+        for pattern in ("_simd/*.py", "sampling/*.py", "sampling/*/layout.py", "*/*/records.py")
         for path in sorted(Path(__file__).parents[1].glob(pattern))
     )
 ).hexdigest()

@@ -6,6 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+Array = NDArray[Any]
+Block = Any
+"""One record of walkers that step together. It exists only inside compiled code."""
+
 GROUPS = 64
 """Independent groups of walkers, each with its own histogram."""
 

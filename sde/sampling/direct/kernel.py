@@ -20,13 +20,11 @@ from sde._simd.lanes import (
     where,
 )
 from sde._simd.noise import refill
-from sde.sampling.blocks import STRIDE
+from sde.sampling.blocks import STRIDE, Array, Block
 from sde.sampling.direct.layout import LANES, PAIRS, TALLY, Zones, seeded_blocks
 from sde.sampling.direct.records import close_window, sample, tally, wrap
 from sde.sampling.step import fair_kick, kappa, mirrored
 
-Array = NDArray[Any]
-Block = Any
 Tables = tuple[Array, Array, Zones, float]
 """The cells, the details, the zones, and 2/(dt ln 2), which is 0 where there is no jump to meet."""
 

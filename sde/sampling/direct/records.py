@@ -1,16 +1,10 @@
 """What the kernels of direct sampling record: turns, the histogram, and moves over long times."""
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import NDArray
 
 from sde._simd.lanes import WIDTH, Floats, add, floor, inlined, load, store, truncate
-from sde.sampling.blocks import GROUPS
+from sde.sampling.blocks import GROUPS, Array, Block
 from sde.sampling.direct.layout import LANES
-
-Array = NDArray[Any]
-Block = Any
 
 
 @inlined

@@ -11,8 +11,6 @@ The O step takes a mean heat of (m/2)(1 − c²)(T/m − v²) from the bath.
 from functools import cache
 from typing import Any
 
-from numpy.typing import NDArray
-
 from sde._simd.compiling import SOURCES, compiled
 from sde._simd.lanes import (
     WIDTH,
@@ -29,13 +27,11 @@ from sde._simd.lanes import (
     where,
 )
 from sde._simd.noise import refill
-from sde.sampling.blocks import STRIDE
+from sde.sampling.blocks import STRIDE, Array, Block
 from sde.sampling.direct.layout import LANES, PAIRS, TALLY
 from sde.sampling.direct.records import close_window, sample, tally, transfer, wrap
 from sde.sampling.inertial.layout import FASTEST, PLACES, SPEEDS
 
-Array = NDArray[Any]
-Block = Any
 Tables = tuple[Array, Array, Array, float]
 """The kick of the force in each cell, the baths, the controls, and half a step's drift."""
 

@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
-from numpy.typing import NDArray
 
 from sde._simd.bits import comes_up
 from sde._simd.compiling import SOURCES, compiled
@@ -27,12 +26,10 @@ from sde._simd.lanes import (
     where,
 )
 from sde._simd.noise import refill
-from sde.sampling.blocks import GROUPS, STRIDE
+from sde.sampling.blocks import GROUPS, STRIDE, Array, Block
 from sde.sampling.milestoning.layout import CELLS_PER_MOVE, LANES, PAIRS
 from sde.sampling.step import fair_kick, kappa, mirrored
 
-Array = NDArray[Any]
-Block = Any
 Window = Any
 
 _REACH = 2 / math.log(2)
