@@ -17,7 +17,7 @@ ENOUGH_CROSSINGS = 500
 SMALLEST_CURRENT = 1e-290
 """Below this, a current and its error run out of floating point."""
 
-NO_CURRENT = "Between walls no current flows, so the result is the density alone."
+NO_CURRENT = "Between walls no current flows."
 
 CONTROL_VARIATE = (
     "The exact solution served as a control variate, which narrows the error and cannot move the "
