@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 from matplotlib.transforms import ScaledTranslation
+from numpy.typing import ArrayLike
 
 from figures import style
 from figures.catalogue.chart import Panel, Series
@@ -32,15 +33,13 @@ def difference_of(panel: Panel) -> Panel | None:
     curves = {one.label: one for one in panel.series if one.kind == "curve"}
     if panel.baseline not in curves:
         return None
-    from scipy.interpolate import CubicSpline  # chords would add more than a point's error
-
-    baseline = CubicSpline(curves[panel.baseline].x, curves[panel.baseline].y)
+    baseline = curves[panel.baseline]
 
     def less(one: Series) -> Series:
-        return replace(one, y=one.y - baseline(one.x))
+        return replace(one, y=one.y - _cubic(baseline, one.x))
 
     height = np.ptp(np.concatenate([np.ravel(one.y) for one in curves.values()]))
-    reach = 1.1 * baseline.x[-1]
+    reach = 1.1 * np.max(baseline.x)
     close = [
         label
         for label, one in curves.items()
@@ -49,6 +48,14 @@ def difference_of(panel: Panel) -> Panel | None:
     series = [less(one) for one in panel.series if one.label in close and one.kind != "optimum"]
     label = f"difference from\n{panel.baseline}"
     return Panel(panel.name, panel.x_label, label, series) if len(close) > 1 else None
+
+
+def _cubic(curve: Series, places: ArrayLike) -> np.ndarray:
+    """The curve between its points, where a chord would be off by more than a point's error."""
+    x, y, places = np.asarray(curve.x), np.asarray(curve.y), np.atleast_1d(places)
+    nearest = (np.searchsorted(x, places) - 2).clip(0, x.size - 4)[:, None] + np.arange(4)
+    offsets = (x[nearest] - places[:, None]) / np.ptp(x)
+    return np.linalg.solve(offsets[..., None] ** np.arange(4), y[nearest, None])[:, 0, 0]
 
 
 def draw_panel(axes: Axes, panel: Panel, looks: Looks) -> None:

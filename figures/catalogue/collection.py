@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
@@ -138,30 +139,43 @@ def figures(
     seed, threads = resolve_seed(seed), limits.thread_count(threads)
     wanted = list(dict.fromkeys(names or FIGURES))
     charts: list[Chart] = []
-    files: list[Path] = []
+    saves: list[Future[list[Path]]] = []
     refused: dict[str, list[str]] = {}
-    for index, name in enumerate(wanted):
-        if progress:
-            progress(index / len(wanted), f"figure {name}")
-        changes = {key: value for key, value in _CAPTIONS.get(name, {}).items() if key not in keep}
-        sampler = Sampler(derive_seed(seed, name), threads, simulate)
+
+    def finished() -> FigureSet:
+        files = tuple(path for save in saves for path in save.result())
+        return FigureSet(tuple(charts), engine, seed, _reasons(refused), files)
+
+    # Drawing can use only one core, so it goes on beside the next figure's simulations.
+    with ThreadPoolExecutor(1) as drawing:
         try:
-            try:
-                _require_support(name, engine)
-                chart = FIGURES[name](engine.override(changes), sampler)
-                _require_content(chart, sampler)
-            except InputError as error:
-                refused.setdefault(str(error), []).append(name)
-                continue
-            charts.append(replace(chart, notes=chart.notes + sampler.notes))
-            if output is not None:
-                files += _save(charts[-1], Path(output))
+            for index, name in enumerate(wanted):
+                if progress:
+                    progress(index / len(wanted), f"figure {name}")
+                sampler = Sampler(derive_seed(seed, name), threads, simulate)
+                try:
+                    charts.append(_chart(name, engine, keep, sampler))
+                except InputError as error:
+                    refused.setdefault(str(error), []).append(name)
+                    continue
+                if output is not None:
+                    saves.append(drawing.submit(_save, charts[-1], Path(output)))
+                for save in saves:
+                    if save.done() or threads == 1:
+                        save.result()  # a file that cannot be written ends the run
+            if not charts:
+                raise InputError(" ".join(_reasons(refused)))
+            return finished()
         except KeyboardInterrupt:
-            finished = FigureSet(tuple(charts), engine, seed, _reasons(refused), tuple(files))
-            raise Interrupted(finished if charts else None) from None
-    if not charts:
-        raise InputError(" ".join(_reasons(refused)))
-    return FigureSet(tuple(charts), engine, seed, _reasons(refused), tuple(files))
+            raise Interrupted(finished() if charts else None) from None
+
+
+def _chart(name: str, engine: Engine, keep: Collection[str], sampler: Sampler) -> Chart:
+    _require_support(name, engine)
+    changes = {key: value for key, value in _CAPTIONS.get(name, {}).items() if key not in keep}
+    chart = FIGURES[name](engine.override(changes), sampler)
+    _require_content(chart, sampler)
+    return replace(chart, notes=chart.notes + sampler.notes)
 
 
 def _reasons(refused: dict[str, list[str]]) -> tuple[str, ...]:

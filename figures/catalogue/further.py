@@ -63,7 +63,7 @@ def bias(engine: Engine, sampler: Sampler) -> Chart:
         "of max(|J|, 0.1/γR). (a) The euler scheme, which treats temperature jumps exactly. "
         "(b) Textbook Euler–Maruyama, which cannot see them. Note the scales. Grey lines have the "
         "slope of each scheme's order. An arrow is an upper limit, where the bias is within two "
-        "standard errors of zero. "
+        "standard errors of zero. Conventions that a scheme cannot tell apart share their runs. "
     )
     return Chart("bias", caption + setting(engine, without=("convention",)), engine, panels)
 

@@ -28,8 +28,8 @@ PRECISION = 0.004
 _ON_LOG_AXIS = 0.015
 """The same as a share of the point's own value, where the axis spans decades."""
 
-_FIRST_SHARE = 1 / 12
-"""Of the sample that `validate` starts from. A point that needs more is sampled further."""
+_FIRST_FOR_CURRENT, _FIRST_FOR_STALL = 1 / 3, 1 / 12
+"""Shares of the sample that `validate` starts from, which resolve the gap between close curves."""
 
 _MOST_FAILURES = 2
 _MOST_WALKER_STEPS = 3e9
@@ -89,7 +89,7 @@ class Sampler:
         """The current at dt → 0, precise enough for a curve of this height."""
         wanted = PRECISION * max(height, solve(engine).current_scale)
         found = measure_current(
-            engine, error=wanted, first_share=_FIRST_SHARE, seed=seed, threads=self.threads
+            engine, error=wanted, first_share=_FIRST_FOR_CURRENT, seed=seed, threads=self.threads
         )
         if found.error > wanted:
             raise InputError(f"{engine.label}: the time ran out before the current was precise.")
@@ -97,7 +97,11 @@ class Sampler:
 
     def efficiency(self, engine: Engine, seed: int) -> Estimate:
         stall = measure_stall(
-            engine, precision=PRECISION, first_share=_FIRST_SHARE, seed=seed, threads=self.threads
+            engine,
+            precision=PRECISION,
+            first_share=_FIRST_FOR_STALL,
+            seed=seed,
+            threads=self.threads,
         )
         if not stall.error <= 2 * PRECISION * abs(stall.value):
             raise InputError(f"{engine.label}: the time ran out before the stall was located.")

@@ -157,13 +157,14 @@ def test_an_engine_that_cannot_be_simulated_keeps_its_curves(monkeypatch):
     assert "Too steep." in chart.notes[0] and len(calls) == 2
 
 
-def test_an_interruption_keeps_the_finished_figures(monkeypatch):
+def test_an_interruption_keeps_the_finished_figures(monkeypatch, tmp_path):
     def interrupt(engine, **_options):
         raise Interrupted(solve(engine))
 
     monkeypatch.setattr(sampling, "simulate", interrupt)
     with pytest.raises(Interrupted) as caught:
-        figures("model", "densities")
+        figures("model", "densities", output=tmp_path)
+    assert sorted(caught.value.partial.files) == sorted(tmp_path.iterdir()) != []
     assert [chart.name for chart in caught.value.partial] == ["model"]
 
 

@@ -20,7 +20,7 @@ def figures(
         Option(
             metavar="NAME",
             help="Make only this figure: model, efficiency, barrier, densities, penalty, "
-            "conventions, bias, power, optima, mass or heat. May be repeated.",
+            "conventions, bias, power, optima, potential, mass or heat. May be repeated.",
         ),
     ] = None,
     simulate: Annotated[bool, Option(help="Whether to add the simulated points.")] = True,
