@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from figures.style import BLACK, COLOURS, DASHES, GREY, draw_estimates, new_figure, styled
+from figures.style import BLACK, GREY, draw_estimates, line_of, new_figure, styled
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -62,10 +62,9 @@ def _draw_density(above: Axes, below: Axes, assessment: Assessment) -> None:
 
     below.axhline(0, color=GREY, linewidth=0.6)
     for axes, baseline in (above, 0), (below, assessment.exact / widths):
-        named = assessment.by_convention.items()
-        for (name, probability), colour, dash in zip(named, COLOURS, DASHES, strict=False):
+        for name, probability in assessment.by_convention.items():
             density = probability / widths - baseline
-            axes.plot(centres, density, color=colour, linestyle=dash, label=name)
+            axes.plot(centres, density, label=name, **line_of(name))
         measured = groups.mean(axis=0) - baseline
         draw_estimates(axes, centres, measured, errors, color=BLACK, label="data")
 

@@ -12,6 +12,7 @@ from typing import Any
 
 import matplotlib as mpl
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 from matplotlib.ticker import ScalarFormatter
@@ -161,6 +162,10 @@ def render(figure: Figure, kind: str = "png", dpi: int = DPI) -> bytes:
 
 def render_files(figure: Figure) -> dict[str, bytes]:
     """The PDF and the PNG by their suffix. They share one layout, which then stays fixed."""
-    png = render(figure, "png")
+    figure.set_dpi(DPI)
+    FigureCanvasAgg(figure)
+    if layout := figure.get_layout_engine():
+        with journal_style():
+            layout.execute(figure)  # or each file would be drawn twice, once to lay it out
     figure.set_layout_engine(None)
-    return {"pdf": render(figure, "pdf"), "png": png}
+    return {kind: render(figure, kind) for kind in ("pdf", "png")}

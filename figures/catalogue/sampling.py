@@ -28,7 +28,7 @@ PRECISION = 0.004
 _ON_LOG_AXIS = 0.015
 """The same as a share of the point's own value, where the axis spans decades."""
 
-_FIRST_FOR_CURRENT, _FIRST_FOR_STALL = 1 / 3, 1 / 12
+_FIRST_FOR_CURRENT, _FIRST_FOR_STALL = 1 / 5, 1 / 12
 """Shares of the sample that `validate` starts from, which resolve the gap between close curves."""
 
 _MOST_FAILURES = 2
