@@ -1,6 +1,7 @@
 """The simulated points of a figure."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
@@ -19,6 +20,7 @@ from heatengine.errors import InputError
 from sde.estimate import Estimate
 from sde.methods import coefficients_of
 from sde.sampling.direct.run import Plan
+from sde.sampling.milestoning.milestones import Milestones
 from sde.seeds import derive_seed
 from sde.simulation import ENOUGH_CROSSINGS, Simulation
 
@@ -33,6 +35,8 @@ _FIRST_FOR_CURRENT, _FIRST_FOR_STALL = 1 / 5, 1 / 12
 
 _MOST_FAILURES = 2
 _MOST_WALKER_STEPS = 3e9
+_FEW_BINS, _FEW_MILESTONES = 10, 16
+_HISTOGRAM_MOVES, _HISTOGRAM_WALKS = 10, 450_000
 
 T = TypeVar("T")
 
@@ -51,6 +55,17 @@ def _histogram_method(engine: Engine) -> str:
     if engine.mass:
         raise InputError(f"{engine.label}: the histogram would take too long to settle.")
     return "milestoning"
+
+
+def _histogram_options(engine: Engine, bins: int) -> dict[str, Any]:
+    """Milestoning fills wide bins of a gentle landscape in half the time, with no more bias."""
+    if bins <= _FEW_BINS and not engine.mass:
+        with suppress(InputError):
+            milestones = Milestones.of(coefficients_of(engine))
+            if (count := milestones.places.size) <= _FEW_MILESTONES:
+                dt = milestones.largest_dt(_HISTOGRAM_MOVES)
+                return {"method": "milestoning", "dt": dt, "walkers": _HISTOGRAM_WALKS // count}
+    return {"method": _histogram_method(engine)}
 
 
 @dataclass
@@ -136,13 +151,13 @@ class Sampler:
         return found
 
     def density(self, label: str, engine: Engine, panel: str = "", bins: int = 20) -> list[Series]:
-        """L·P against x/L from a histogram."""
+        """The density of x/L from a histogram."""
         if not self.enabled or len(self.failures) >= _MOST_FAILURES:
             return []
         try:
             seed = derive_seed(self.seed, label, panel)
-            method = _histogram_method(engine)
-            run = simulate(engine, method=method, bins=bins, seed=seed, threads=self.threads)
+            options = _histogram_options(engine, bins)
+            run = simulate(engine, bins=bins, seed=seed, threads=self.threads, **options)
             if not run.settled:
                 raise InputError(f"{engine.label}: the histogram had not settled.")
         except InputError as error:

@@ -111,6 +111,13 @@ def test_the_flat_histogram_is_flat_and_the_others_are_not(simulated):
     assert scores(panel, "exponential", against="compensating").max() > Z
 
 
+def test_a_histogram_of_few_bins_is_that_of_its_own_convention():
+    (points,) = sampling.Sampler(seed=1, threads=None).density("Itô", Engine(), bins=10)
+    own, other = (10 * solve(Engine(convention=a), bins=10).density.probability for a in (1, 0.9))
+    assert np.abs((points.y - own) / points.error).max() < Z
+    assert np.abs((points.y - other) / points.error).max() > Z
+
+
 def test_a_simulated_efficiency_is_carnot_for_the_step():
     found = sampling.Sampler(seed=1, threads=None).efficiency(Engine(), seed=1)
     assert abs(found.value - 0.5) < Z * found.error < 0.01
