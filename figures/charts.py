@@ -119,4 +119,5 @@ def _looks(chart: Chart) -> Looks:
         looks["filled: negative"] = mark | {"marker": "o", "markerfacecolor": style.GREY}
         looks["upper limit"] = mark | {"marker": style.UPPER_LIMIT, "markersize": 7}
     guides = [guide for panel in chart.panels for guide in panel.guides]
-    return looks | {guide.label: BACKDROP for guide in guides if guide.kind == "backdrop"}
+    band = BACKDROP | {"solid_capstyle": "butt"}
+    return looks | {guide.label: band for guide in guides if guide.kind == "backdrop"}

@@ -173,5 +173,7 @@ def _draw_guides(axes: Axes, panel: Panel) -> None:
         else:
             handles += axes.plot(x, y, color=_BANDS[index], lw=6, zorder=1, label=guide.label)
     if handles:
-        corner: Any = "upper left" if panel.magnitudes else "upper right"
+        # A slope rises, and the bands fall to zero, as do any negative efficiencies below them.
+        side = "lower right" if axes.dataLim.y0 < -0.3 * axes.dataLim.y1 else "upper right"
+        corner: Any = "upper left" if panel.magnitudes else side
         axes.legend(handles=handles, loc=corner, borderaxespad=0.1, handlelength=1.4)
