@@ -60,6 +60,10 @@ class SamplingLoop(ABC, Generic[Sample]):
         noise = (check.error or 0) * math.sqrt(1 - (check.step_error / (check.error or 1)) ** 2)
         # A distance must also shed its floor, so no error is small enough by itself.
         wanted = 0 if isinstance(check, DensityCheck) else (check.tolerance or 0) / (self._z + 1)
+        tolerance, off = check.tolerance or 0, abs((check.value or 0) - check.exact)
+        if off > tolerance / 2 and (check.error or 0) < wanted:
+            # So near the edge of the tolerance, it takes a smaller error to tell the side.
+            wanted = abs(off - tolerance) / (self._z + 1)
         self._sampler.improve(noise, check.step_error, wanted, self._noise_cut(name, runs))
 
 

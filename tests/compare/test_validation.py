@@ -267,6 +267,13 @@ def test_planted_faults_disagree(fault, caught_by, method, barrier):
     assert caught_by in failed(case)
 
 
+def test_a_fault_just_outside_the_tolerance_is_settled_by_a_finer_step():
+    with faults.wrong_exact_current(0.006):
+        case = only_case(Engine(potentials.triangular(40)))
+    assert case.verdict == "disagree"
+    assert case.walker_steps < 2e9
+
+
 @pytest.mark.parametrize(
     ("fault", "caught_by"),
     [
