@@ -4,7 +4,8 @@ import time
 
 from heatengine.results import Progress
 
-_SPEED_KNOWN_AFTER = 0.5
+_SPEED_KNOWN_AFTER = 0.5, 1e7
+"""Seconds and walker-steps. Before both, one pause of the machine could pass for its speed."""
 
 
 class TimeUpError(Exception):
@@ -44,7 +45,9 @@ class TimeBudget:
 
     def hopeless(self, seconds: float) -> bool:
         """Whether work of this length is so far past the limit that waiting is pointless."""
-        return self.seconds > _SPEED_KNOWN_AFTER and seconds > 4 * self.max_seconds
+        least_seconds, least_steps = _SPEED_KNOWN_AFTER
+        known = self.seconds > least_seconds and self.walker_steps > least_steps
+        return known and seconds > 4 * self.max_seconds
 
     def watch(self, walker_steps: int) -> None:
         self.walker_steps += walker_steps

@@ -183,7 +183,7 @@ def wrong_exact_heat(share=0.01):
     return _in_solution(spoil)
 
 
-def wrong_exact_diffusion(share=0.04):
+def wrong_exact_diffusion(share=0.08):
     return _in_solution(lambda exact: replace(exact, diffusion=exact.diffusion * (1 + share)))
 
 

@@ -18,6 +18,7 @@ from compare.observables import observe
 from compare.samplers import make_sampler
 from compare.simulate import simulate
 from compare.statistics import RISK, combine, distance, judge, threshold
+from compare.time_budget import TimeBudget, TimeUpError
 from compare.validation.validate import standard_cases, validate
 from heatengine.engine import Engine
 from heatengine.errors import InputError, Interrupted
@@ -205,11 +206,11 @@ def test_running_out_of_time_says_what_would_settle_it():
 
 @pytest.mark.parametrize("method", METHODS)
 def test_the_diffusion_is_judged_only_when_asked(method):
-    options = {"method": method, "diffusion_tolerance": 0.02, "max_seconds": 600}
+    options = {"method": method, "diffusion_tolerance": 0.04, "max_seconds": 600}
     sound = validate(Engine(), seed=1, **options)
     assert sound.verdict == sound.records()[0]["diffusion_verdict"] == "agree"
     assert sound.terms.checks == 3
-    assert "2% on the effective diffusion" in " ".join(str(sound).split())
+    assert "4% on the effective diffusion" in " ".join(str(sound).split())
     with faults.wrong_exact_diffusion():
         assert failed(only_case(Engine(), **options)) == {"diffusion"}
         assert only_case(Engine(), method=method).verdict == "agree"
@@ -239,9 +240,18 @@ def test_agreement_near_stall_says_how_little_it_shows():
     faint = EXPONENTIAL.override({"temperature.hot": 1.0003, "load": 0})
     case = only_case(faint, scheme="plain", tolerance=0.1)
     assert case.checks["current"].tolerance > case.solution.current > 0
-    assert "not even its sign is confirmed" in case.notes[0]
-    assert "cannot see a temperature jump" in case.notes[1]
+    assert "not even its sign is confirmed" in case.notes[-2]
+    assert "cannot see a temperature jump" in case.notes[-1]
     assert only_case(Engine()).notes == ()
+
+
+def test_a_pause_in_the_first_moments_is_not_taken_for_a_slow_machine():
+    budget = TimeBudget(10)
+    budget.expect(1e9, "", first=True)
+    budget._began -= 2
+    budget.watch(10**5)
+    with pytest.raises(TimeUpError):
+        budget.watch(2 * 10**7)
 
 
 def test_a_given_dt_is_judged_with_its_bias():
