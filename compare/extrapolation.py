@@ -64,18 +64,30 @@ class Extrapolation(Generic[AnyRun]):
         noise = math.hypot(growth * fine.error, coarse.error) / (growth - 1)
         return Estimate(fine.value - bias, noise), abs(bias) / 4
 
+    @property
+    def for_density(self) -> tuple[Run, ...]:
+        """The runs from the one whose histogram is judged."""
+        return self.runs
+
     def density_bias(self) -> float:
-        """The distance of the finest histogram from its limit, judged by one at 3 or 4 dt."""
-        if len(self.runs) == 1:
+        """The distance of the judged histogram from its limit, by that at 3 or 4 times its dt."""
+        if len(runs := self.for_density) == 1:
             return 0.0
-        coarse = self.runs[1 if self.ratio > 2 else 2]
-        change = distance(coarse.density.groups - self.finest.density.groups, np.zeros(1))
-        growth = (coarse.dt / self.finest.dt) ** self.orders[0]
+        fine, coarse = runs[0], runs[1 if self.ratio > 2 else 2]
+        change = distance(coarse.density.groups - fine.density.groups, np.zeros(1))
+        growth = (coarse.dt / fine.dt) ** self.orders[0]
         return math.sqrt(max(change.value**2 - change.floor**2, 0)) / (growth - 1)
 
 
 class Runs(Extrapolation[Simulation]):
     """Runs in the stationary state."""
+
+    @property
+    def for_density(self) -> tuple[Simulation, ...]:
+        """Finer runs with fewer walkers serve the current alone, which a histogram would slow."""
+        enough = 0.75 * self.runs[-1].walkers
+        first = next(k for k, run in enumerate(self.runs) if run.walkers >= enough)
+        return self.runs[min(first, max(len(self.runs) - 3, 0)) :]
 
     @property
     def current_measured(self) -> bool:

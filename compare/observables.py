@@ -71,10 +71,10 @@ def _heat_scale(solution: Solution) -> float:
 
 
 def _check_density(runs: Runs | None, solution: Solution, allowed: float, z: float) -> Check:
-    """The finest histogram as it is. Half its bias counts as an error, so zσ covers it twice."""
+    """One run's histogram as it is. Half its bias counts as an error, so zσ covers it twice."""
     if runs is None:
         return DensityCheck(0.0, None, None, Verdict.INCONCLUSIVE)
-    found = distance(runs.finest.density.groups, solution.density.probability)
+    found = distance(runs.for_density[0].density.groups, solution.density.probability)
     step_error = runs.density_bias() / 2
     error = math.hypot(found.error, step_error, PRECISION)
     verdict = judge(found.value, error, allowed, z, found.floor)

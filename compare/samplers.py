@@ -134,7 +134,11 @@ class Sampler(ABC, Generic[Walkers, Sample]):
         ):
             self.lengthen()
         else:
-            self.steps.insert(0, finer)
+            self._refine(finer, noise_cut)
+
+    def _refine(self, dt: float, noise_cut: float) -> None:
+        """Add a run at a finer step."""
+        self.steps.insert(0, dt)
 
 
 class DirectSampler(Sampler[Ensemble, Runs]):
@@ -237,29 +241,33 @@ class MilestoningSampler(Sampler[Windows, Runs]):
         options = self._options | {"seed": derive_seed(self._options["seed"], dt)}
         return Windows(self._milestones, dt=dt, scale=self._scale, **options)
 
-    def _walks(self, dt: float) -> Array:
-        """A coarser run is noisier and cheaper, so it gets more walks."""
+    def _walks(self) -> Array:
         even = np.ones(self._milestones.places.size)
-        mean = self._mean_walks * (dt / self.steps[0]) ** 0.25
-        return mean * (even if self._shares is None else self._shares)
+        return self._mean_walks * (even if self._shares is None else self._shares)
 
     def steps_left(self) -> float:
         done = {dt: run.walkers for dt, run in self._walkers.items()}
         return sum(
-            steps_to(self._milestones, dt, self._walks(dt), done.get(dt, 0)) for dt in self.steps
+            steps_to(self._milestones, dt, self._walks(), done.get(dt, 0)) for dt in self.steps
         )
 
     def _advance(self, walkers: Windows, watcher: Watcher) -> None:
         if self._shares is None:
             seed, threads = self._options["seed"], self._options["threads"]
             self._shares = milestoning.allocate(self._milestones, self._scale, seed, threads)
-        walkers.walk_until(self._walks(walkers.dt), watcher)
+        walkers.walk_until(self._walks(), watcher)
 
     def _result(self, walkers: Windows) -> Simulation | None:
         return milestoning.result_of(self.engine, walkers) if walkers.walkers.all() else None
 
     def lengthen(self) -> None:
         self._mean_walks *= 2
+
+    def _refine(self, dt: float, noise_cut: float) -> None:
+        """Where a finer step cuts the noise too, it is tried with half the walks."""
+        super()._refine(dt, noise_cut)
+        if noise_cut > math.sqrt(2):
+            self.start_smaller(0.5)
 
     def start_smaller(self, share: float) -> None:
         self._mean_walks = max(share * self._mean_walks, _FIRST_WALKS_EACH)

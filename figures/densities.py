@@ -114,7 +114,7 @@ def draw_validation(validation: Validation) -> Figure:
 def _residual_caption(validation: Validation) -> str:
     return (
         "Residuals are the simulated minus the exact probability of each bin, and the band is ±2 "
-        "standard errors. They keep the small bias of the smallest time step, so a precise bin can "
+        "standard errors. They keep the small bias of their time step, so a precise bin can "
         "lie far outside the band in a case that agrees. The verdict on the density asks whether "
         "the total variation, half the sum of the absolute differences over all bins, is within "
         f"the tolerance of {validation.terms.density_tolerance:g}."
@@ -129,7 +129,7 @@ def _draw_case(above: Axes, below: Axes, case: Case, title_width: float) -> None
     reach = 3.5
     if case.simulation:
         histogram = case.simulation.density
-        _draw_histogram(above, case.simulation, label="simulated at the smallest time step")
+        _draw_histogram(above, case.simulation, label="simulated at one time step")
         visited = histogram.error > 0
         difference = histogram.probability - case.solution.density.probability
         residuals = difference[visited] / histogram.error[visited]

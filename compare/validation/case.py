@@ -47,7 +47,8 @@ class Case:
         observables: By name, the quantities that are shown but not judged.
         notes: What failed, what would settle the case, and what an agreement leaves open.
         solution: The exact stationary state.
-        simulation: The run at the smallest dt, or None if time ran out before it measured anything.
+        simulation: The run whose histogram was judged, usually that at the smallest dt. It is None
+            if time ran out before anything was measured.
         walker_steps: The steps of all walkers in all runs.
         seconds: The time that the case took.
         method: "direct" or "milestoning".

@@ -110,7 +110,7 @@ class SequentialTest(SamplingLoop[Runs]):
             observables=observe(runs, self._solution) if runs else {},
             notes=(*self.engine.notes, *notes),
             solution=self._solution,
-            simulation=runs.finest if runs else None,
+            simulation=runs.for_density[0] if runs else None,
             walker_steps=self._budget.walker_steps,
             seconds=self._budget.seconds,
             method=self._sampler.method,

@@ -9,25 +9,25 @@ import numpy as np
 
 from heatengine.shapes.curve import Array
 from sde._simd.compiling import compiled
+from sde.coefficients import Coefficients
 from sde.sampling.blocks import SLICE, Watcher
 from sde.sampling.direct.ensemble import Ensemble
 from sde.sampling.direct.layout import LANES
 
-_INDEX_CELLS = 2**14
 _MOST_IN_A_CHUNK = 2**20
 
 
 @compiled
 def _save(blocks: Any, mesh: Any, walls: bool, pushes: Any, speed: float, out: Any) -> None:
     """Write x/L into out[0], and with a mass the velocity in L per time into out[1]."""
-    places, fractions, stretch, first_node = mesh
+    nodes, first_node = mesh
     for number, block in enumerate(blocks):
         for lane in range(block.walkers):
             place, walker = block.position[lane], number * LANES + lane
-            node = first_node[np.uint32(place * _INDEX_CELLS)]
-            while places[node + 1] < place:
-                node += 1
-            fraction = fractions[node] + (place - places[node]) * stretch[node]
+            node = first_node[np.uint32(place * (first_node.size - 1))]
+            while nodes[node, 1] < place:
+                node += np.uint32(1)
+            fraction = nodes[node, 2] + (place - nodes[node, 0]) * nodes[node, 3]
             turns, sense = block.turns[lane] + block.new_turns[lane], 1.0
             if walls:
                 sense = 2.0 if fraction < 0.5 else -2.0
@@ -39,16 +39,31 @@ def _save(blocks: Any, mesh: Any, walls: bool, pushes: Any, speed: float, out: A
                 )
 
 
+def _mesh(coefficients: Coefficients) -> tuple[Array, Any]:
+    """The map from places to x/L, in few enough pieces to stay in the cache, and an index to them.
+
+    A row holds a straight piece's two places, its first x/L and its slope.
+    """
+    stretch = coefficients.stretch
+    bends = np.flatnonzero(np.abs(np.diff(stretch)) > 1e-9 * stretch[1:]) + 1
+    places, fractions = (
+        f[np.r_[0, bends, -1]] for f in (coefficients.places, coefficients.fractions)
+    )
+    slopes = np.diff(fractions) / np.maximum(np.diff(places), 1e-300)
+    nodes = np.column_stack((places[:-1], np.append(places[1:-1], np.inf), fractions[:-1], slopes))
+    cells = np.linspace(0, 1, 2 ** max(len(nodes).bit_length(), 10) + 1)
+    return nodes, nodes[:, 1].searchsorted(cells).astype(np.uint32)
+
+
 def frames(ensemble: Ensemble, count: int, stride: int, watcher: Watcher) -> Iterator[Array]:
     """The walkers now and after every `stride` steps, in chunks of (frames, 1 or 2, walkers).
 
     The middle axis holds x/L, unwrapped on a ring, and with a mass the velocity in L per time.
     """
     coefficients, shares = ensemble.coefficients, ensemble.shares
-    places, fractions, stretch = coefficients.places, coefficients.fractions, coefficients.stretch
-    first_node = np.maximum(places.searchsorted(np.linspace(0, 1, _INDEX_CELLS + 1)) - 1, 0)
+    mesh = _mesh(coefficients)
     pushes, speed = ensemble.velocity_units()
-    settings = (places, fractions, stretch, first_node), coefficients.walls, pushes, speed
+    settings = mesh, coefficients.walls, pushes, speed
     starts = LANES * np.cumsum([0] + [share.size for share in shares])
     rows = SLICE * len(shares) / stride / ensemble.walkers
     rows = int(max(min(rows, _MOST_IN_A_CHUNK / ensemble.walkers, count // 2), 1))
