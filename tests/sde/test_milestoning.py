@@ -52,6 +52,16 @@ def test_a_tilted_flat_ring_has_its_drift_and_diffusion(control_variate):
     assert found.diffusion.error < 0.01
 
 
+@pytest.mark.parametrize("load", [0.003, 0.01, 0.02])
+def test_rounding_adds_no_force_at_a_fine_step(load):
+    """A constant drift has no step bias. Here it is under 2e-5 of a move, near float32's grain."""
+    engine = Engine(0, 1, load=load)
+    dt = milestones_of(engine).largest_dt(100)
+    found = run(engine, dt=dt, walkers=1000, control_variate=True).current
+    assert abs(score(found, -load)) < LIMIT
+    assert found.error < 1e-6
+
+
 @pytest.mark.parametrize("a", [0, 1])
 def test_counted_exits_alone_give_the_current_and_the_density_of_their_own_convention(a):
     engine = Engine(potentials.triangular(12), "exponential", convention=a)

@@ -215,3 +215,9 @@ def test_absurd_requests_are_refused(options, message):
 )
 def test_an_estimate_shows_the_digits_that_its_error_allows(value, error, text):
     assert str(Estimate(value, error)) == text
+
+
+@pytest.mark.parametrize("load", [0.003, 0.02])
+def test_the_error_covers_the_rounding_of_a_small_drift(load):
+    found = simulate(Engine(0, 1, load=load), dt=1e-6, time=0.02, control_variate=True, seed=1)
+    assert abs(found.current.value + load) < LIMIT * found.current.error < 1e-4

@@ -43,8 +43,14 @@ def counted_current(ensemble: Ensemble) -> Estimate:
 
 
 def current(ensemble: Ensemble) -> Estimate:
-    """Mean turns per time, less the control variate if the ensemble has one."""
-    return Estimate.mean_of(_weighted_turns(ensemble) / (ensemble.steps * ensemble.dt))
+    """Mean turns per time, less the control variate if the ensemble has one.
+
+    Added to a float32 kick, a constant drift is rounded the same way at every step. No average
+    removes that, so the error is never less.
+    """
+    found = Estimate.mean_of(_weighted_turns(ensemble) / (ensemble.steps * ensemble.dt))
+    rounding = 2.0**-26 * math.sqrt(ensemble.coefficients.variance_integral[-1] / ensemble.dt)
+    return Estimate(found.value, max(found.error, rounding))
 
 
 def diffusion(ensemble: Ensemble, length: float) -> Estimate:

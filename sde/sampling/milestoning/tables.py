@@ -59,7 +59,7 @@ def build_tables(
     integral = (
         integral + turns * coefficients.drift_integral[-1]
     ) / coefficients.variance_integral[-1]
-    drift = np.diff(integral) / np.maximum(cells.widths, 1e-6)
+    drift = _exactly_addable(np.diff(integral) / np.maximum(cells.widths, 1e-6))
 
     windows, rows = np.zeros(len(drift), WINDOW), np.zeros(drift.shape, ROW)
     windows["ends"], windows["skew"], rows["drift"] = cells.ends, milestones.skews, drift
@@ -85,6 +85,16 @@ def build_tables(
         owner,
         numbers[slot_bins % numbers.size],
     )
+
+
+def _exactly_addable(drift: Array) -> Array:
+    """Each cell's drift as a multiple of 2⁻²², with what is rounded off carried to the next cell.
+
+    Added to a float32 normal, any other drift would be rounded the same way at every step. Over
+    the thousands of steps of a walk that is a false force, which shows near stall.
+    """
+    grain = 2.0**-22
+    return grain * np.diff(np.round(np.cumsum(drift, axis=1) / grain), prepend=0)
 
 
 def _add_control(
