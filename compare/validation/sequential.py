@@ -124,6 +124,12 @@ class SequentialTest(SamplingLoop[Runs]):
             checks[name] = judged.check(runs, self._solution, allowed, self._z)
         return checks | (check_kernel(runs) if runs else {})
 
+    def _improve(self, runs: Runs, checks: dict[str, Check]) -> None:
+        if checks["density"].verdict is Verdict.AGREE or runs.for_density[0] is runs.finest:
+            super()._improve(runs, checks)
+        else:  # the finer runs exist already, and only lack the walks for a histogram
+            self._sampler.lengthen()
+
     def _noise_cut(self, name: str, runs: Runs) -> float:
         return JUDGED[name].noise_cut(runs)
 

@@ -14,6 +14,13 @@ def test_random_engines_agree(number):
     assert tr.validate(random_engine(number), seed=number, max_seconds=600).verdict == "agree"
 
 
+@pytest.mark.parametrize("number", [71, 76])
+def test_a_density_left_open_after_a_finer_step_gets_more_walks_and_not_yet_finer_steps(number):
+    (case,) = tr.validate(random_engine(number), seed=number, max_seconds=600).cases
+    assert case.verdict == "agree"
+    assert len(case.runs.runs) == 4
+
+
 def test_a_free_energy_profile_between_two_baths_agrees():
     """A dihedral angle in kJ/mol, with barriers of 10 k_B T, between baths 10% apart."""
     angle = np.linspace(-np.pi, np.pi, 52)
