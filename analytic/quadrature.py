@@ -58,5 +58,7 @@ def interpolate(edges: Array, values: Array, s: Array, side: str = "right") -> A
     panel = np.searchsorted(edges, s, "left" if side == "left" else "right") - 1
     panel = np.clip(panel, 0, len(values) - 1)
     local = 2 * (s - edges[panel]) / (edges[panel + 1] - edges[panel]) - 1
-    series = values[panel] @ gauss(values.shape[1]).series
+    # The smaller product: a large one wakes BLAS's threads, which then spin against the walkers.
+    to_series = gauss(values.shape[1]).series
+    series = (values @ to_series)[panel] if len(values) < panel.size else values[panel] @ to_series
     return np.asarray(legendre.legval(local, np.moveaxis(series, -1, 0), tensor=False), float)
