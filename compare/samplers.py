@@ -43,6 +43,8 @@ _FIRST_WALKS = 110_000
 _FIRST_WALKS_EACH = 300
 _WINDOW_STEP_COST = 0.5
 """Against a direct step: one in a window is quicker, and its first sample more often decides."""
+_WORTH_A_FORECAST = 4e7
+"""Direct sampling seldom needs fewer steps than this, and could then save only milliseconds."""
 
 _milestones_of = lru_cache(maxsize=1)(Milestones.of)  # the forecast and the run both need them
 
@@ -295,11 +297,12 @@ def choose_method(method: str, engine: Engine, coefficients: Coefficients, direc
         return scheme.methods[0]
     costs = dict.fromkeys(("direct", "milestoning"), math.inf)
     with suppress(InputError):
-        sampler = DirectSampler(engine, coefficients, None)
-        costs["direct"] = sampler.steps_to_verdict(solve(engine, bins=1))
-    with suppress(InputError):
         steps = MilestoningSampler(engine, coefficients, None).steps_left()
         costs["milestoning"] = _WINDOW_STEP_COST * steps
+    if costs["milestoning"] > _WORTH_A_FORECAST:
+        with suppress(InputError):
+            sampler = DirectSampler(engine, coefficients, None)
+            costs["direct"] = sampler.steps_to_verdict(solve(engine, bins=1))
     return min(costs, key=costs.__getitem__)
 
 

@@ -27,16 +27,20 @@ def stall(engine: Engine, panels: Panels) -> Stall:
     """Work = −∮(V′/T) / ∮(1/T), for the potential V without its load."""
     potential = engine.potential_energy
     # Taking the load back off panels.slope would lose a small barrier under a large load.
-    places = panels.nodes.ravel()
+    places = panels.edges[:-1]  # a straight piece has one slope in a panel
     if not potential.is_linear:
-        places = np.concatenate(([0.0], places, [1.0]))
+        places = np.concatenate(([0.0], panels.nodes.ravel(), [1.0]))
     slope = potential.slope_in(places, potential.knots[1:-1].searchsorted(places, "right"))
     beta = 1 / panels.temperature
-    steps = panels.each((slope if potential.is_linear else slope[1:-1]).reshape(beta.shape) * beta)
+    betas = panels.each(beta)
+    if potential.is_linear:
+        steps = slope * betas
+    else:
+        steps = panels.each(slope[1:-1].reshape(beta.shape) * beta)
     pull = -float(np.add.reduce(steps))
     if abs(pull) <= 4 * EPSILON * np.add.reduce(np.abs(steps)):
         pull = 0.0
-    work = pull / panels.integral(beta)
+    work = pull / float(np.add.reduce(betas))
 
     if potential.is_linear:
         points, (starts, stops) = potential.knots, potential.ends

@@ -1,5 +1,6 @@
 """Figures that the paper does not have."""
 
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
@@ -20,6 +21,7 @@ from figures.catalogue.curves import (
     temperature_curve,
 )
 from figures.catalogue.sampling import Sampler, staggered
+from heatengine.defaults import WALKERS
 from heatengine.engine import Engine
 from heatengine.errors import InputError
 from heatengine.results import in_words
@@ -97,7 +99,11 @@ def _biases(engine: Engine, scheme: str, sampler: Sampler) -> list[Series]:
 
 
 def _current(sampler: Sampler, engine: Engine, scheme: str, dt: float, seed: int) -> Estimate:
-    return sampler.run(engine, seed, dt=dt, scheme=scheme).current
+    run = partial(sampler.run, engine, seed, dt=dt, scheme=scheme)
+    if SCHEMES[scheme].bias_orders(engine)[0] < 1:  # so large a bias shows with few walkers
+        with suppress(InputError):  # unless too few of them go round
+            return run(walkers=WALKERS // 8).current
+    return run().current
 
 
 def power(engine: Engine, sampler: Sampler) -> Chart:

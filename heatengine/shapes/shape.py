@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
-from typing import Any, ClassVar, Self
+from functools import cache
+from typing import Any, ClassVar, Self, cast
 
 from heatengine.shapes.curve import Curve
 
@@ -53,8 +54,8 @@ class Shape:
 
     def settings(self) -> dict[str, Any]:
         """The fields that are set."""
-        pairs = ((item.name, getattr(self, item.name)) for item in fields(self))
-        return {key: value for key, value in pairs if value is not None}
+        keys = _keys_of(cast(Any, type(self)))
+        return {key: value for key in keys if (value := getattr(self, key)) is not None}
 
     def section(self, length: float, wall: float | None = None) -> tuple[str, dict[str, Any]]:
         """How an engine file describes this shape.
@@ -67,6 +68,11 @@ class Shape:
             The kind of shape, and its other keys.
         """
         return self.name, self.settings()
+
+
+@cache
+def _keys_of(kind: Any) -> tuple[str, ...]:
+    return tuple(item.name for item in fields(kind))
 
 
 ShapeLike = Shape | str | float | Callable[..., Any]
