@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Callable, Collection, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, replace
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -138,6 +140,11 @@ def figures(
     _require_two_baths(engine)
     seed, threads = resolve_seed(seed), limits.thread_count(threads)
     wanted = list(dict.fromkeys(names or FIGURES))
+    stopping = threading.Event()
+    makers: dict[str, Callable[[], Chart]] = {}
+    for name in wanted:
+        sampler = Sampler(derive_seed(seed, name), threads, simulate, stopping)
+        makers[name] = partial(_chart, name, engine, keep, sampler)
     charts: list[Chart] = []
     saves: list[Future[list[Path]]] = []
     refused: dict[str, list[str]] = {}
@@ -147,14 +154,16 @@ def figures(
         return FigureSet(tuple(charts), engine, seed, _reasons(refused), files)
 
     # Drawing can use only one core, so it goes on beside the next figure's simulations.
-    with ThreadPoolExecutor(1) as drawing:
+    with ThreadPoolExecutor(1) as drawing, ThreadPoolExecutor(1) as beside:
         try:
+            # This one is nearly all compiled steps, which use the core that Python leaves idle.
+            if threads > 1 and "bias" in wanted[1:]:
+                makers["bias"] = beside.submit(makers["bias"]).result
             for index, name in enumerate(wanted):
                 if progress:
                     progress(index / len(wanted), f"figure {name}")
-                sampler = Sampler(derive_seed(seed, name), threads, simulate)
                 try:
-                    charts.append(_chart(name, engine, keep, sampler))
+                    charts.append(makers[name]())
                 except InputError as error:
                     refused.setdefault(str(error), []).append(name)
                     continue
@@ -167,7 +176,10 @@ def figures(
                 raise InputError(" ".join(_reasons(refused)))
             return finished()
         except KeyboardInterrupt:
+            stopping.set()
             raise Interrupted(finished() if charts else None) from None
+        finally:
+            stopping.set()
 
 
 def _chart(name: str, engine: Engine, keep: Collection[str], sampler: Sampler) -> Chart:

@@ -1,5 +1,6 @@
 """The simulated points of a figure."""
 
+import threading
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -75,6 +76,8 @@ class Sampler:
     seed: int
     threads: int | None
     enabled: bool = True
+    stopping: threading.Event = field(default_factory=threading.Event)
+    """Ends `run`, for Ctrl-C reaches only the main thread."""
     failures: list[str] = field(default_factory=list)
 
     @property
@@ -142,13 +145,18 @@ class Sampler:
 
     def run(self, engine: Engine, seed: int, **options: Any) -> Simulation:
         """One run at one dt. It must go round often enough for its errors to be trusted."""
-        found = simulate(engine, control_variate=True, seed=seed, threads=self.threads, **options)
+        options |= {"seed": seed, "threads": self.threads, "progress": self._stop_if_asked}
+        found = simulate(engine, control_variate=True, **options)
         if found.crossings < ENOUGH_CROSSINGS:
             raise InputError(
                 f"{engine.label}: walkers went round only {found.crossings} times. "
                 "A lower barrier would let them."
             )
         return found
+
+    def _stop_if_asked(self, _done: float, _doing: str) -> None:
+        if self.stopping.is_set():
+            raise KeyboardInterrupt
 
     def density(self, label: str, engine: Engine, panel: str = "", bins: int = 20) -> list[Series]:
         """The density of x/L from a histogram."""

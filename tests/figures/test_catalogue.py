@@ -2,6 +2,7 @@
 
 import csv
 import math
+import threading
 from pathlib import Path
 
 import numpy as np
@@ -173,6 +174,30 @@ def test_an_interruption_keeps_the_finished_figures(monkeypatch, tmp_path):
         figures("model", "densities", output=tmp_path)
     assert sorted(caught.value.partial.files) == sorted(tmp_path.iterdir()) != []
     assert [chart.name for chart in caught.value.partial] == ["model"]
+
+
+def test_the_bias_is_the_same_beside_another_figure_as_alone():
+    engine = Engine(load=20)  # quick to mix
+    beside = figures("model", "bias", engine=engine, seed=1, threads=2)
+    assert beside["bias"].records() == figures("bias", engine=engine, seed=1)["bias"].records()
+
+
+def test_an_interruption_stops_the_figure_that_is_made_beside_the_others(monkeypatch):
+    stopped, running = [], threading.Event()
+
+    def until_stopped(engine, progress, **_options):
+        running.set()
+        stopped.append(progress.__self__.stopping.wait(60))
+        progress(0, "simulating")
+
+    def interrupt(_done, doing):
+        if doing == "figure bias" and running.wait(60):
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(sampling, "simulate", until_stopped)
+    with pytest.raises(Interrupted) as caught:
+        figures("model", "bias", threads=2, progress=interrupt)
+    assert [chart.name for chart in caught.value.partial] == ["model"] and stopped == [True]
 
 
 def test_a_profile_of_ones_own_joins_the_three():
