@@ -1,5 +1,7 @@
 """`simulate`: one run at one time step, with the control variate that theory suggests."""
 
+from importlib import import_module
+
 from compare.control_variates import ensemble_maker, scale_density
 from compare.options import checked
 from compare.samplers import choose_method
@@ -14,6 +16,15 @@ from sde.sampling.milestoning import run as milestoning
 from sde.sampling.milestoning.ensemble import FEWEST_WALKERS
 from sde.seeds import resolve_seed
 from sde.simulation import Simulation
+
+
+def load_libraries() -> None:
+    """Import what kernels need, before threads simulate side by side.
+
+    Two threads that enter one of these packages through different modules can deadlock.
+    """
+    for name in "numba", "scipy.linalg":
+        import_module(name)
 
 
 def simulate(

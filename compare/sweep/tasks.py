@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from compare.simulate import load_libraries
 from compare.sweep.jobs import Row, Setting
 from compare.sweep.study import Study
 from heatengine.errors import InputError
@@ -14,6 +15,8 @@ Outcome = tuple[int, Row]
 def run_point(study: Study, number: int, threads: int, progress: Progress | None = None) -> Outcome:
     """Run the job at one point."""
     point = study.point(number)
+    if study.job.is_random:
+        load_libraries()
     try:
         engine = study.engine_at(point)
         setting = Setting(study.seed_at(point), len(study), threads, progress)

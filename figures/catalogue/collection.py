@@ -11,6 +11,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from compare.simulate import load_libraries
 from figures.catalogue import best_potential, further, inertia, paper
 from figures.catalogue.chart import Chart, if_simulated
 from figures.catalogue.sampling import Sampler
@@ -157,7 +158,8 @@ def figures(
     with ThreadPoolExecutor(1) as drawing, ThreadPoolExecutor(1) as beside:
         try:
             # This one is nearly all compiled steps, which use the core that Python leaves idle.
-            if threads > 1 and "bias" in wanted[1:]:
+            if simulate and threads > 1 and "bias" in wanted[1:]:
+                load_libraries()
                 makers["bias"] = beside.submit(makers["bias"]).result
             for index, name in enumerate(wanted):
                 if progress:
